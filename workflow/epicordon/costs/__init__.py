@@ -1,0 +1,1 @@
+"""Cost functions: how plugins declare them, and the form that solvers use."""

@@ -1,0 +1,1 @@
+"""Typed settings. These modules load no pandas, so a workflow starts quickly."""

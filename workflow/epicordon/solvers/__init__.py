@@ -1,0 +1,1 @@
+"""From a problem to efforts, with the witnesses that prove how good they are."""
