@@ -1,8 +1,9 @@
 """A weighted directed network, as two tables."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -94,6 +95,11 @@ class Network:
         return np.asarray(rows, dtype=np.intp)
 
 
+def provenance_record(network: Network) -> dict[str, Any]:
+    """What to store beside a network's tables, for `Provenance(**record)` to restore."""
+    return asdict(network._provenance)
+
+
 def edge_place(network: Network, row: int) -> str:
     """The file and ids of an edge, to open a message with."""
     source, target = (network.edges[end].iloc[row] for end in ("source", "target"))
@@ -142,7 +148,9 @@ def _numbers(column: pd.Series, rows: Indices | None, place: Callable[[int], str
     else:
         text = cells.astype("string").str.strip().str.lower()
         values = pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
-        values = np.where(np.isnan(values), text.map(FLAGS).to_numpy(float, na_value=np.nan), values)
+        values = np.where(
+            np.isnan(values), text.map(FLAGS).to_numpy(float, na_value=np.nan), values
+        )
     bad = np.flatnonzero(~np.isfinite(values))
     if bad.size:
         cell = cells.iloc[bad[0]]
