@@ -1,0 +1,32 @@
+"""From Snakemake's view of a run to ours: the checked config, and its jobs."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from epicordon.errors import EpicordonError
+from epicordon.scheduling.jobs import Jobs
+from epicordon.settings.config import Config
+from epicordon.settings.loading import check_files, load_config
+
+
+def start(workflow: Any, config: dict[str, Any], checkpoints: Any) -> Jobs:
+    """Takes the Snakefile's globals of these names. A faulty config ends the run here."""
+    try:
+        settings = _settings(workflow, config)
+    except EpicordonError as error:
+        # Snakemake would wrap an exception in a traceback.
+        sys.exit(f"Error: {error}")
+    prefix = workflow.modifier.path_modifier.replace_prefix("results/").removesuffix("results/")
+    return Jobs(settings, checkpoints, prefix, workflow.is_main_process)
+
+
+def _settings(workflow: Any, config: dict[str, Any]) -> Config:
+    if not workflow.modifier.is_main_snakefile():
+        # The importing workflow's own rules may make any file, so Snakemake checks for those.
+        return Config.checked(config, "the config given to the epicordon module")
+    given = workflow.config_settings
+    settings = load_config([Path(file) for file in given.configfiles], given.config or {})
+    check_files(settings)
+    config.update(settings.model_dump(mode="json"))  # For `snakemake --report`.
+    return settings

@@ -1,0 +1,85 @@
+"""A scenario's grid: one model for each combination of the values that it varies."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from epicordon.errors import EpicordonError, suggest
+from epicordon.settings.model import Model
+from epicordon.stages.files import value_digest
+from epicordon.stages.names import number_name
+
+Grid = Mapping[str, Sequence[Any]]
+_LONGEST_NAME = 120
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination. A scenario without a grid has a single point, with no values."""
+
+    values: dict[str, float | str]
+    """What the sweep shows for each key of the grid."""
+    model: Model
+
+
+def grid_points(given: Mapping[str, Any], grid: Grid) -> dict[str, Point]:
+    """Check the model at each point, and return the points by the names of their folders."""
+    base = {key: value for key, value in given.items() if key in Model.model_fields}
+    points = {}
+    for combination in product(*grid.values()):
+        chosen = dict(zip(grid, combination, strict=True))
+        values = {key: _shown(value, grid[key]) for key, value in chosen.items()}
+        where = ", ".join(f"{key} = {value}" for key, value in values.items())
+        model = Model.checked(overlaid(base, chosen), f"grid, where {where}")
+        points[_folder_name(chosen)] = Point(values, model)
+    return points
+
+
+def overlaid(base: Mapping[str, Any], chosen: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` with some keys replaced. A key may reach into a resource, as `traffic.floor` does."""
+    result = dict(base)
+    for key in sorted(chosen, key=lambda key: "." in key):
+        group, _, inner = key.partition(".")
+        if group not in Model.model_fields:
+            raise EpicordonError(
+                f"grid: {group!r} cannot be varied. {suggest(group, Model.model_fields)}"
+            )
+        if not inner:
+            result[group] = chosen[key]
+        elif isinstance(result.get(group), Mapping):
+            result[group] = {**result[group], inner: chosen[key]}
+        else:
+            raise EpicordonError(
+                f"grid: {key!r} needs a `{group}:` group of settings to change. Add one."
+            )
+    return result
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float)
+
+
+def _shown(value: Any, column: Sequence[Any]) -> float | str:
+    """A table's column has one type: numbers if all its values are, and otherwise text."""
+    return float(value) if all(map(_is_number, column)) else _as_text(value)
+
+
+def _as_text(value: Any) -> str:
+    if _is_number(value):
+        return number_name(value)
+    if isinstance(value, Mapping):
+        rest = [f"{key}={_as_text(value[key])}" for key in sorted(value) if key != "cost"]
+        return " ".join([str(value["cost"]), *rest] if "cost" in value else rest)
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_as_text, value))}]"
+    return value if isinstance(value, str) else json.dumps(value).replace("null", "none")
+
+
+def _folder_name(chosen: Mapping[str, Any]) -> str:
+    """Readable, safe on any file system, and the same whatever else the grid holds."""
+    name = "_".join(f"{key}-{_as_text(chosen[key])}" for key in sorted(chosen))
+    safe = re.sub(r"[^\w.+-]+", "-", name, flags=re.ASCII)[:_LONGEST_NAME]
+    return name if safe == name else f"{safe}-{value_digest(name)[:6]}"

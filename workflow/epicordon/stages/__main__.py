@@ -1,0 +1,79 @@
+"""Run one job: `python -m epicordon.stages THREADS input:NAME=PATH... output:NAME=PATH... LOG`.
+
+The input named `job` is the file that holds the stage's name and settings.
+"""
+
+import json
+import logging
+import os
+import sys
+import time
+from importlib import import_module
+from itertools import chain
+from pathlib import Path
+
+from epicordon.errors import EpicordonError
+from epicordon.stages.files import file_digest
+from epicordon.stages.logs import start_logging
+from epicordon.stages.receipt import Receipt, receipt_path
+
+logger = logging.getLogger("epicordon")
+
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "RAYON_NUM_THREADS",
+    "ARROW_IO_THREADS",
+)
+
+
+def main(arguments: list[str]) -> int:
+    """Run the stage, leave a receipt, and return the exit status."""
+    threads, *named_paths, log = arguments
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, threads))
+    # Numerical libraries read those variables once, when this line first imports them.
+    from epicordon.stages.job import Job
+
+    inputs, outputs = _paths("input", named_paths), _paths("output", named_paths)
+    (job_file,) = inputs.pop("job")
+    order = json.loads(job_file.read_text())
+    receipt_path(job_file).unlink(missing_ok=True)
+    files = {name: file_digest(name) for name in order["files"]}
+    receipt = Receipt(digests=dict(files), products=[*map(str, chain(*outputs.values()))])
+    job = Job(order["settings"], inputs, outputs, order["code"], files, order["plugins"], receipt)
+
+    start_logging(Path(log), f"{order['stage']} {order['name']}", receipt.warnings)
+    started, status = time.perf_counter(), 1
+    try:
+        import_module(f"epicordon.stages.{order['stage']}").run(job)
+        logger.info("Finished in %.2f s.", time.perf_counter() - started)
+        status = 0
+    except EpicordonError as error:
+        receipt.errors.append(str(error))
+        logger.error("%s", error)
+    except Exception as error:
+        receipt.errors.append(f"The stage {order['stage']} failed with {error!r}. See {log}.")
+        logger.exception("%s", receipt.errors[-1])
+    receipt.write(job_file)
+    for superseded in set(job_file.parent.glob("*.json")) - {job_file}:
+        superseded.unlink(missing_ok=True)
+    return status
+
+
+def _paths(kind: str, named_paths: list[str]) -> dict[str, list[Path]]:
+    found: dict[str, list[Path]] = {}
+    for argument in named_paths:
+        if argument.startswith(f"{kind}:"):
+            name, _, path = argument.removeprefix(f"{kind}:").partition("=")
+            found.setdefault(name, []).append(Path(path))
+    return found
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
