@@ -1,38 +1,97 @@
 """The steps from a user's input to a network."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from epicordon.errors import EpicordonError
+from epicordon.ingest.edges import read_edges
+from epicordon.ingest.loading import opened_table
+from epicordon.ingest.node_table import join_nodes
+from epicordon.ingest.rows import EdgeRows
 from epicordon.ingest.selection import scale_weights, select_nodes
 from epicordon.ingest.summary import Summary
-from epicordon.network import Network, Provenance
-from epicordon.settings.network import NetworkOptions
+from epicordon.ingest.table import Table
+from epicordon.network import Network, Provenance, with_ends
+from epicordon.settings.network import Columns, FileOptions, NetworkOptions
+from epicordon.wording import counted
+
+_NAMES_A_FILE_OPTION = re.compile(f"`({'|'.join(FileOptions.model_fields)})[:`]")
 
 
 def ingest(edges: Any, nodes: Any, options: NetworkOptions) -> tuple[Network, Summary]:
-    """Read, merge, select and scale. `options.components` is left to `extract_components`."""
-    summary, rows = Summary(), _frame(edges)
-    usual = {"origin": "source", "destination": "target", "count": "weight"}
-    given = {name: role for role, name in options.columns if name}
-    rows = rows.rename(columns=usual | given)
-    rows = rows.astype({"source": str, "target": str, "weight": float})
-    rows = rows[rows["weight"] > 0]
-    rules = dict.fromkeys(rows.columns.drop(["source", "target"]), "first") | {"weight": "sum"}
-    rows = rows.groupby(["source", "target"], as_index=False).agg(rules)
-    ids = pd.DataFrame({"node": sorted({*rows["source"], *rows["target"]})})
+    """Read, merge, select and scale, and log how. `components` is left to `extract_components`."""
+    columns, summary = options.columns, Summary()
+    expected = [name for name in (columns.source, columns.target, columns.weight) if name]
+    with opened_table(edges, options, expected, "the edge table") as table:
+        network = _network(read_edges(table, options), table.title)
+        network = select_nodes(network, options, table.summary)
+        if table.nodes is not None and len(table.nodes.names) > 1:
+            table.nodes.summary, table.nodes.title = table.summary, table.title
+            network = _with_values(
+                network, table.nodes, Columns() if nodes is not None else columns
+            )
+    summary.facts += table.summary.about(table.title)
+
     if nodes is not None:
-        table = _frame(nodes)
-        table = table.rename(columns={table.columns[0]: "node"}).astype({"node": str})
-        table = table.astype({name: float for name in ("latitude", "longitude") if name in table})
-        ids = ids.merge(table, how="left", on="node")
-    network = Network(rows, ids, None, Provenance(node_file=None if nodes is None else "nodes"))
-    return scale_weights(select_nodes(network, options, summary), options, summary), summary
+        network = _with_node_table(network, nodes, options, summary)
+    closing = Summary()
+    network = scale_weights(network, options, closing)
+    closing.note(
+        "nodes", f"The network has {counted(len(network.nodes), 'node')}.", len(network.nodes)
+    )
+    loops = int((network.sources == network.targets).sum())
+    closing.note(
+        "edges",
+        f"It has {counted(len(network.edges), 'edge')} ({counted(loops, 'self-loop')}), with a "
+        f"total weight of {network.weights.sum():,.10g}.",
+        len(network.edges),
+    )
+    summary.facts += closing.about(table.title)
+    summary.log()
+    return network, summary
 
 
-def _frame(given: Any) -> pd.DataFrame:
-    if isinstance(given, pd.DataFrame):
-        return given
-    if str(given).endswith(".parquet"):
-        return pd.read_parquet(given)
-    return pd.read_csv(given, dtype=str, na_filter=False)
+def _network(rows: EdgeRows, file: str) -> Network:
+    ids = rows.ids.cast(pa.large_string())
+    ends = {"source": ids.take(rows.sources), "target": ids.take(rows.targets)}
+    edges = pa.table({**ends, "weight": rows.weights, **rows.values}).to_pandas()
+    network = Network(edges, pa.table({"node": ids}).to_pandas(), None, Provenance(file))
+    return with_ends(network, rows.sources.astype(np.intp), rows.targets.astype(np.intp))
+
+
+def _with_node_table(
+    network: Network, nodes: Any, options: NetworkOptions, summary: Summary
+) -> Network:
+    columns = options.columns
+    expected = [name for name in (columns.node, columns.name, columns.latitude) if name]
+    try:
+        with opened_table(nodes, options.node_options, expected, "the node table") as table:
+            if table.nodes is not None:
+                table.nodes.summary, table.nodes.title = table.summary, table.title
+            network = _with_values(network, table.nodes or table, columns)
+    except EpicordonError as error:
+        raise EpicordonError(_for_node_table(str(error))) from None
+    facts = table.summary.about(table.title)
+    summary.facts += [fact._replace(note=_for_node_table(fact.note)) for fact in facts]
+    return network
+
+
+def _for_node_table(message: str) -> str:
+    if _NAMES_A_FILE_OPTION.search(message):
+        return f"{message} For the node table, that key goes under `node_options`."
+    return message
+
+
+def _with_values(network: Network, table: Table, columns: Columns) -> Network:
+    joined = join_nodes(pa.array(network.nodes["node"].tolist(), pa.string()), table, columns)
+    known = network.nodes.drop(columns=joined.values.columns, errors="ignore")
+    provenance = replace(network._provenance, node_file=table.title, unmatched=joined.unmatched)
+    nodes = pd.concat([known, joined.values], axis="columns")
+    return with_ends(
+        Network(network.edges, nodes, None, provenance), network.sources, network.targets
+    )

@@ -110,7 +110,7 @@ class NetworkOptions(FileOptions):
     """Give each row weight 1, as for a list of single trips."""
     directed: bool | None = None
     """`false` counts each edge both ways and `true` only as listed. By default the file decides."""
-    reverse: bool = False
+    reverse: bool | None = None
     """Turn every edge round, as for a matrix whose rows are the destinations."""
     combine: dict[Label, Literal["mean", "sum", "min", "max"]] = Field(default_factory=dict)
     """How each numeric column merges over repeated rows. The default is the mean by traffic."""

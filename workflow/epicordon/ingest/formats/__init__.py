@@ -1,0 +1,1 @@
+"""The parsers behind the built-in readers, which plugins/readers.py registers."""

@@ -1,0 +1,115 @@
+"""Pajek's .net files.
+
+NetworkX reads these wrongly: it takes *Edges that follow *Arcs for arcs, and merges vertices that
+share a label.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from epicordon.errors import EpicordonError
+from epicordon.ingest.faults import RowError
+from epicordon.ingest.formats.markup import markup_text
+from epicordon.ingest.summary import Summary
+from epicordon.ingest.table import Table
+from epicordon.settings.network import FileOptions
+from epicordon.wording import excerpt
+
+_CELL = re.compile(r'"([^"]*)"|(\S+)')
+_EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+# An edge without a weight may go straight on to how it is drawn.
+_DRAWING_KEYS = {"c", "l", "w", "p", "s", "a", "ap", "lp", "lr", "lc", "la", "lphi", "fos", "font"}
+
+
+def read_pajek(path: Path, options: FileOptions) -> Table:
+    """The ids are the vertices' numbers, and their labels are the names."""
+    summary = Summary()
+    size, labels, edges, matrix_rows = 0, {}, [], 0
+    for line, section, cells in _sections(markup_text(path, options.encoding, summary)):
+        if cells[0].lower() == "*vertices":
+            if size or len(cells) < 2 or not cells[1].isdecimal():
+                raise RowError(f"line {line}: give one *Vertices line, with their number.")
+            size = int(cells[1])
+        elif cells[0].startswith("*"):
+            matrix_rows = 0
+        elif section == "*vertices":
+            labels[_vertex(cells[0], size, line)] = cells[1] if len(cells) > 1 else ""
+        elif section in _EDGE_SECTIONS:
+            matrix_rows += 1
+            edges += [
+                (_vertex(source, size, line), _vertex(target, size, line), weight, section, line)
+                for source, target, weight in _edges(section, cells, matrix_rows, size, line)
+            ]
+    if not edges:
+        raise EpicordonError("it has no *Arcs or *Edges. Check that it was saved in full.")
+    sources, targets, weights, sections, lines = zip(*edges, strict=True)
+    summary.note("ids", "The ids are the vertices' numbers, and the names are their labels.")
+    nodes = Table(
+        _columns(list(labels), list(labels.values())), ["node", "name"], str, is_graph=True
+    )
+    return Table(
+        _columns(sources, targets, weights),
+        ["source", "target", "weight"],
+        lambda row: f"line {lines[row]}",
+        summary,
+        decimal=".",
+        is_graph=True,
+        undirected=np.array([section.startswith("*edges") for section in sections]),
+        nodes=nodes if labels else None,
+    )
+
+
+def _sections(text: str) -> Iterator[tuple[int, str, list[str]]]:
+    section = ""
+    for line, written in enumerate(text.split("\n"), 1):
+        cells = [quoted or bare for quoted, bare in _CELL.findall(written)]
+        if not cells or cells[0].startswith(("%", "#")):
+            continue
+        if cells[0].startswith("*"):
+            section = cells[0].lower()
+            if section not in (*_EDGE_SECTIONS, "*vertices", "*network"):
+                raise RowError(
+                    f"line {line}: the section {excerpt(cells[0])} cannot be read. Save the "
+                    "network alone, as a .net file."
+                )
+        elif section in ("", "*network"):
+            raise RowError(
+                f"line {line}: a Pajek file starts with *Vertices. Put % in front of a comment. "
+                "If this is a plain edge list, add `format: text`."
+            )
+        yield line, section, cells
+
+
+def _edges(
+    section: str, cells: list[str], row: int, size: int, line: int
+) -> list[tuple[str, str, str]]:
+    if section == "*matrix":
+        if len(cells) != size:
+            raise RowError(
+                f"line {line}: the matrix is not square: this row has {len(cells)} cells, and "
+                f"there are {size} vertices. Give each vertex one row and one column."
+            )
+        return [(str(row), str(j), cell) for j, cell in enumerate(cells, 1) if cell != "0"]
+    if section.endswith("list"):
+        return [(cells[0], target, "1") for target in cells[1:]]
+    if len(cells) < 2:
+        raise RowError(f"line {line}: an edge needs two vertices. Check that the file is whole.")
+    weighted = len(cells) > 2 and cells[2].lower() not in _DRAWING_KEYS
+    return [(cells[0], cells[1], cells[2] if weighted else "1")]
+
+
+def _vertex(cell: str, size: int, line: int) -> str:
+    if not cell.isdecimal() or int(cell) > size:
+        raise RowError(
+            f"line {line}: {excerpt(cell)} is not the number of one of the {size:,} vertices. "
+            "Correct it, or the *Vertices line."
+        )
+    return str(int(cell))
+
+
+def _columns(*parts: object) -> list[pa.ChunkedArray]:
+    return [pa.chunked_array([part], pa.string()) for part in parts]

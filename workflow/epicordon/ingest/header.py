@@ -1,0 +1,231 @@
+"""Find where a table starts among titles and comments, and what its columns are called."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from epicordon.errors import EpicordonError
+from epicordon.ingest.grid import COMMENT_MARKS, Grid, first_filled, is_marked
+from epicordon.ingest.ids import loose_id
+from epicordon.ingest.numbers import is_number
+from epicordon.ingest.table import SAMPLE_ROWS, trimmed
+from epicordon.ingest.vocabulary import FOOTNOTE, is_usual_header
+from epicordon.wording import counted, excerpt
+
+Row = list[str]
+_YEAR = re.compile(r"(19|20)\d\d")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the rows of data look like."""
+
+    width: int
+    filled: frozenset[int]
+    """The columns that nearly always hold something."""
+    numeric: frozenset[int]
+
+    def fits(self, row: Row) -> bool:
+        return (
+            len(row) <= self.width
+            and self.is_covered_by(row)
+            and all(is_number(row[i]) for i in self.numeric & self.filled)
+            and not FOOTNOTE.match(first_filled(row))
+        )
+
+    def is_covered_by(self, row: Row, spare: int = 0) -> bool:
+        return sum(i >= len(row) or not row[i] for i in self.filled) <= spare
+
+
+@dataclass(frozen=True)
+class Start:
+    """The top of the table."""
+
+    header: Row
+    first_row: int
+    shape: Shape
+    is_matrix: bool = False
+
+
+def find_start(grid: Grid, has_header: bool | None, expected: Collection[str]) -> Start:
+    """Find the header, if any, and the first row of data. `expected` names likely headings."""
+    rows = _opening_rows(grid)
+    shape = _shape(rows, grid)
+    found = None
+    if has_header is not False:
+        found = _matrix_header(rows, shape) or _named_header(rows, shape, expected)
+    found = found or _by_shape(rows, shape, has_header, grid)
+    above = found.first_row - bool(found.header)
+    _note_titles({i: row for i, row in rows.items() if i < above}, found, rows, grid)
+    return found
+
+
+def _opening_rows(grid: Grid) -> dict[int, Row]:
+    """The first rows that are not blank, by their place in the grid."""
+    rows: dict[int, Row] = {}
+    plain = 0
+    for start in range(0, min(len(grid), 100 * SAMPLE_ROWS), SAMPLE_ROWS):
+        more = {i: row for i, row in enumerate(grid.rows(start, start + SAMPLE_ROWS), start) if row}
+        rows |= more
+        plain += sum(not is_marked(row) for row in more.values())
+        if plain > SAMPLE_ROWS // 3:
+            break
+    if not rows:
+        raise EpicordonError("it is empty. Check that it was saved or downloaded in full.")
+    return rows
+
+
+def _shape(rows: dict[int, Row], grid: Grid) -> Shape:
+    body = {i: row for i, row in rows.items() if not FOOTNOTE.match(first_filled(row))} or rows
+    for test in (
+        lambda row: sum(map(bool, row)) > 1,
+        lambda row: not is_marked(row) or bool(re.match(r"[#%]\w", first_filled(row))),
+        lambda row: any(map(is_number, row)),
+    ):
+        passed = {i: row for i, row in body.items() if test(row)}
+        # One dated title must not pass for the data of a table that has no numbers.
+        if passed and max(passed) >= sorted(body)[len(body) // 2]:
+            body = passed
+    widths = Counter(int(grid.cells.widths[i]) for i in reversed(body))
+    width = widths.most_common(1)[0][0]
+    typical = [row for i, row in body.items() if grid.cells.widths[i] == width]
+    filled = Counter(i for row in typical for i, cell in enumerate(row) if cell)
+    numeric = Counter(i for row in typical for i, cell in enumerate(row) if is_number(cell))
+    return Shape(
+        max(map(len, typical)),
+        frozenset(i for i, count in filled.items() if count > 0.7 * len(typical)),
+        frozenset(i for i, count in numeric.items() if count > 0.5 * filled[i]),
+    )
+
+
+def _matrix_header(rows: dict[int, Row], shape: Shape) -> Start | None:
+    """A row whose cells return as the labels of the rows below it."""
+    lead = min(shape.filled, default=0)
+    labels = {i: loose_id(row[lead]) for i, row in rows.items() if len(row) > lead and row[lead]}
+    for index, row in list(rows.items())[:50]:
+        below = [label for i, label in labels.items() if i > index and len(rows[i]) > lead + 1]
+        # R writes no cell for the corner.
+        cornerless = len(row) == shape.width - 1 and loose_id(row[0]) in below and not lead
+        header = ["", *row] if cornerless else row
+        if len(header) < lead + 3 or is_number(header[lead]):
+            continue
+        across = {loose_id(cell) for cell in header[lead + 1 :] if cell}
+        shared = len(across.intersection(below))
+        distinct = len(set(below)) > 0.7 * len(below)
+        numeric = sum(i > lead for i in shape.numeric) >= (len(header) - lead - 1) / 2
+        if distinct and numeric and shared >= max(2, min(len(below), len(across)) / 2):
+            return Start(header, index + 1, shape, is_matrix=True)
+    return None
+
+
+def _named_header(rows: dict[int, Row], shape: Shape, expected: Collection[str]) -> Start | None:
+    """A row of usual or expected headings, even if it is written as a comment."""
+    wanted = {name.casefold() for name in expected if not name.isdigit()}
+    for index, written in rows.items():
+        row = _uncommented(written, shape) if is_marked(written) else written
+        if not shape.is_covered_by(row, spare=0 if is_marked(written) else len(shape.filled) // 3):
+            continue
+        if any(is_number(cell) and not _YEAR.fullmatch(cell) for cell in row):
+            continue
+        named = sum(cell.casefold() in wanted for cell in row) >= min(2, len(wanted) or 2)
+        if named or (is_usual_header(row) and (shape.numeric or not _recurs(row, rows))):
+            return Start(row, index + 1, shape)
+    return None
+
+
+def _uncommented(row: Row, shape: Shape) -> Row:
+    if row[0] in COMMENT_MARKS and len(row) == shape.width and 0 in shape.numeric:
+        return row if is_usual_header(row[1:]) and shape.width > 3 else []
+    first = row[0].lstrip("#% \t")
+    bare = [first, *row[1:]] if first else row[1:]
+    for cells in (bare, " ".join(bare).split()):
+        if len(cells) == shape.width and all(len(cell.split()) < 4 for cell in cells):
+            return cells
+    return []
+
+
+def _by_shape(rows: dict[int, Row], shape: Shape, has_header: bool | None, grid: Grid) -> Start:
+    plain = [i for i, row in rows.items() if not is_marked(row) or shape.fits(row)]
+    if not plain:
+        raise EpicordonError("it holds nothing but comments. Check that it was saved in full.")
+    first = next((i for i in plain if shape.fits(rows[i])), plain[0])
+    above = [i for i in plain if i < first]
+    if has_header is not False:
+        for index in reversed(above):
+            if _could_head(rows[index], shape, rows):
+                return Start(rows[index], index + 1, shape)
+        if has_header:
+            return Start(rows[first], first + 1, shape)
+        if _counts_columns(rows[first]) and not shape.numeric.issuperset({0, 1}):
+            return Start([""] * shape.width, first + 1, shape)
+        if not shape.numeric and shape.width > 1 and not grid.usual_order:
+            _require_recurrence(rows[first], first, grid)
+    # A faulty first row of data must be reported, not taken for a title.
+    first = next((i for i in above if _is_like_data(rows[i], shape, rows)), first)
+    return Start([], first, shape)
+
+
+def _could_head(row: Row, shape: Shape, rows: dict[int, Row]) -> bool:
+    worded = any(i < len(row) and re.search(r"[^\W\d]", row[i]) for i in shape.numeric)
+    covers = shape.is_covered_by(row, spare=int(len(shape.filled) > 2 and not row[0]))
+    return worded and covers and len(row) < 2 * shape.width - 1 and not _recurs(row, rows)
+
+
+def _counts_columns(row: Row) -> bool:
+    """Whether this is the header that pandas gives to columns without names."""
+    return row == [str(number) for number in range(len(row))]
+
+
+def _recurs(row: Sequence[str], rows: dict[int, Row]) -> bool:
+    """Whether a row's first cell is an id that other rows use."""
+    first = first_filled(row)
+    return any(first in other for other in rows.values() if other != row)
+
+
+def _is_like_data(row: Row, shape: Shape, rows: dict[int, Row]) -> bool:
+    if sum(map(bool, row)) < 2 or FOOTNOTE.match(first_filled(row)):
+        return False
+    if len(row) > shape.width:
+        return _recurs(row, rows) and not all(map(is_number, row))
+    return _recurs(row, rows) or not any(" " in cell for cell in row)
+
+
+def _require_recurrence(row: Row, index: int, grid: Grid) -> None:
+    cells = pa.array([cell for cell in row if cell])
+    for column in grid.cells.columns:
+        if pc.any(pc.is_in(trimmed(column[index + 1 :]), cells)).as_py():
+            return
+    raise grid.fault(
+        index,
+        f"{excerpt(grid.quote(row))} may be a header or a row of data. Add `header: true` or "
+        "`header: false`.",
+    )
+
+
+def _note_titles(above: dict[int, Row], start: Start, rows: dict[int, Row], grid: Grid) -> None:
+    titles = {i: row for i, row in above.items() if not is_marked(row)}
+    if comments := len(above) - len(titles):
+        grid.summary.note(
+            "comment rows", f"Skipped {counted(comments, 'comment')} above the table.", comments
+        )
+    for index, row in titles.items():
+        if start.shape.fits(row) and _recurs(row, rows) and not start.is_matrix:
+            raise grid.fault(
+                index,
+                f"this looks like data, but it is above the header on "
+                f"{grid.place(start.first_row - 1)}. Move the header to the top, or add "
+                f"`skip_rows: {grid.cells.lines[start.first_row - 1] - 1}` to pass over all above.",
+            )
+    if titles:
+        index, row = next(iter(titles.items()))
+        grid.summary.note(
+            "title rows",
+            f"Skipped {counted(len(titles), 'row')} above the table, from {grid.place(index)}: "
+            f"{excerpt(grid.quote(row))}. It does not have the form of the data.",
+            len(titles),
+            warning=any(all(map(is_number, row)) for row in titles.values()),
+        )

@@ -1,0 +1,143 @@
+"""The usual names of columns, and of rows that are not data."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+# Each entry pairs the words for an edge's start with the words for its end.
+_END_WORDS = [
+    tuple(frozenset(side.split()) for side in entry.split("/"))
+    for entry in (
+        "source src / target tgt dst dest destination sink",
+        "origin orig origine origen origem / destination dest destino destinazione",
+        "from / to",
+        "o / d",
+        "home residence / work workplace",
+        "departure dep / arrival arr",
+        "start / end",
+        "sender / receiver recipient",
+        "von / nach",
+        "quelle herkunft start / ziel",
+        "wohnort / arbeitsort",
+        "van / naar",
+        "depart / arrivee",
+        "node1 id1 / node2 id2",
+        "u / v",
+        "i / j",
+    )
+]
+SOURCE_WORDS = frozenset().union(*(sources for sources, _ in _END_WORDS))
+TARGET_WORDS = frozenset().union(*(targets for _, targets in _END_WORDS))
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+# Alone, these are as likely to head times as places.
+_NEED_A_NOUN = _set("start departure dep depart")
+_NOT_AN_ID = _set(
+    "lat latitude lon lng long longitude x y date time year month day hour at delay pop population "
+    "count total"
+)
+_WEIGHT_WORDS = _set(
+    "weight weights count counts flow flows passengers pax trips traffic seats flights commuters "
+    "travellers travelers volume jobs workers people persons contacts journeys visitors migrants "
+    "movements frequency anzahl pendler passagiere gewicht flux poids passagers pasajeros viajes "
+    "flujo peso aantal"
+)
+_WEIGHT_NAMES = _set("w n value total freq edgew obsvalue number amount nombre")
+_NOT_A_WEIGHT = _set("id code price cost share rate percent pct floor ceiling rank margin moe type")
+NODE_NAMES = {
+    "node": _set("node id nodeid code iata iatacode icao fips geoid zone zoneid airport key"),
+    "name": _set("name label nodename airportname title nom nombre"),
+    "latitude": _set("latitude lat latitudedeg intptlat breitengrad latitud"),
+    "longitude": _set("longitude lon lng long longitudedeg intptlong langengrad longitud"),
+}
+
+SURE_TOTAL = (
+    r"(?i)^((grand|row|column|col|sub)[ _-]?)?"
+    r"(totals?|totale|totaal|gesamt|gesamtergebnis|insgesamt|summe|total général):?$"
+)
+POSSIBLE_TOTAL = r"(?i)^(sum|all|alle|ensemble)$|^(total|all|sum of)[ _:]|[ _]total$"
+"""These may be ids: SUM and ALL are airports. They count as totals only if they add up."""
+FOOTNOTE = re.compile(
+    r"(?i)^((data )?(sources?|notes?|footnotes?|quelle|fuente|fonte|bron|stand)\s*:|©|\*+\s|†)"
+)
+SPREADSHEET_ERROR = r"^#(N/A|NV|[A-Z/0]+[!?])$"
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """A heading's words, in lower case, without accents or a remark in brackets."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    plain = re.sub(r"\(.*?\)|\[.*?\]", " ", plain)
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain)
+    plain = re.sub(r"(?i)^(from|to|source|target|origin|dest)(?=node|id$)", r"\1 ", plain)
+    plain = re.sub(r"(?i)(node)(?=id$)", r"\1 ", plain)
+    plain = re.sub(r"[ _](?=[12]$)", "", plain)
+    return tuple(re.findall(r"[^\W_]+", plain.casefold()))
+
+
+def squeezed(name: str) -> str:
+    return "".join(words(name))
+
+
+def end_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
+    """The pairs of headings that may be an edge's source and target."""
+    pairs: list[tuple[str, str]] = []
+    for source_words, target_words in _END_WORDS:
+        sources, targets = _ends(names, source_words), _ends(names, target_words)
+        found = [
+            (rest, source, target)
+            for source, rest in sources
+            for target, other_rest in targets
+            if rest == other_rest and source != target
+            if rest or squeezed(source) not in _NEED_A_NOUN or squeezed(target) == "ziel"
+        ]
+        bare = [pair for pair in found if not pair[0]]
+        pairs += [(source, target) for _, source, target in bare or found]
+    if pairs:
+        return list(dict.fromkeys(pairs))
+    unpaired = [
+        [name for name in names if squeezed(name) in side and len(squeezed(name)) > 1]
+        for side in (SOURCE_WORDS - _NEED_A_NOUN, TARGET_WORDS)
+    ]
+    return [(source, target) for source in unpaired[0] for target in unpaired[1]]
+
+
+def weight_names(names: Sequence[str]) -> list[str]:
+    """The headings that may be an edge's weight. One called `weight` has no rival."""
+    if plain := [name for name in names if squeezed(name) == "weight"]:
+        return plain
+    return [
+        name
+        for name in names
+        if squeezed(name) in _WEIGHT_NAMES
+        or (
+            _WEIGHT_WORDS.intersection(words(name))
+            and _NOT_A_WEIGHT.isdisjoint(words(name))
+            and not _is_ratio(words(name))
+        )
+    ]
+
+
+def is_usual_header(cells: Sequence[str]) -> bool:
+    """Whether a row reads like the header of an edge list or of a node table."""
+    usual = frozenset().union(*NODE_NAMES.values(), {"beta", "delta", "population", "hgeocode"})
+    known = sum(squeezed(cell) in usual or squeezed(cell) == "wgeocode" for cell in cells)
+    return known >= 2 or bool(end_pairs(cells))
+
+
+def _is_ratio(heading: tuple[str, ...]) -> bool:
+    return "per" in heading and heading[-1] not in ("day", "week", "month", "year")
+
+
+def _ends(names: Sequence[str], side: frozenset[str]) -> list[tuple[str, tuple[str, ...]]]:
+    """The headings with one of these words, each with its other words."""
+    return [
+        (name, tuple(word for word in words(name) if word not in side))
+        for name in names
+        if side.intersection(words(name)) and _NOT_AN_ID.isdisjoint(words(name))
+    ]
