@@ -1,13 +1,19 @@
 import math
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from epicordon import EpicordonError
+from epicordon.evidence import comparison
 from epicordon.evidence.comparison import compare, threshold_costs
 from epicordon.plan import failed_summary
 from epicordon.planner import solve_problem
+from epicordon.stages.evidence import store_findings
+from epicordon.stages.job import Job
+from epicordon.storage import read_record
 from evidence.cases import ALL_THREE, TRAFFIC, network_of, problem_of, random_network, ring
 
 POLICIES = ["uniform", "busiest", "eigenvector", "pagerank", "greedy"]
@@ -110,3 +116,14 @@ def test_a_policy_that_beats_an_unproven_plan_is_reported():
     assert compare(problem, sweep).notes == []
     (note,) = compare(problem, sweep.assign(status="feasible", growth_rate=0.2)).notes
     assert "beats the plan budget-10" in note
+
+
+def test_a_failed_solve_for_the_threshold_keeps_the_policies_and_is_not_cached(tmp_path):
+    problem = problem_of(random_network(0), traffic=TRAFFIC)
+    with patch.object(comparison, "solve_problem", side_effect=EpicordonError("Out of time.")):
+        findings = threshold_costs(problem)
+    assert list(findings.table["cost"].isna()) == [True] + [False] * 5
+    job = Job({"point": ""}, {}, {"threshold": [tmp_path / "threshold.parquet"]})
+    store_findings(job, "threshold", findings)
+    assert read_record(tmp_path / "threshold.parquet")["status"] == "failed"
+    assert job.receipt.errors == ["The least cost of containment is unknown. Out of time."]

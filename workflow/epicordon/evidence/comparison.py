@@ -17,10 +17,10 @@ from epicordon.problem import Efforts, Problem
 
 log = logging.getLogger(__name__)
 
-RESOURCE_COSTS = [f"{resource}_cost" for resource in RESOURCES]
+_RESOURCE_COSTS = [f"{resource}_cost" for resource in RESOURCES]
 _NUMBERS = ["budget", "target", "spent", "growth_rate", "optimal_growth_rate", "lower_bound"]
 _TYPES = dict.fromkeys(["policy", "label", "plan"], str) | dict.fromkeys(
-    _NUMBERS + RESOURCE_COSTS, float
+    _NUMBERS + _RESOURCE_COSTS, float
 )
 
 
@@ -86,7 +86,7 @@ def spending(problem: Problem, efforts: Efforts) -> dict[str, float]:
         f"{name}_cost": float(problem.levers[name].cost(effort).sum())
         for name, effort in efforts.items()
     }
-    return {"spent": sum(costs.values(), 0.0)} | dict.fromkeys(RESOURCE_COSTS, 0.0) | costs
+    return {"spent": sum(costs.values(), 0.0)} | dict.fromkeys(_RESOURCE_COSTS, 0.0) | costs
 
 
 def _tuners(problem: Problem) -> Iterator[tuple[Policy, Tuner]]:
