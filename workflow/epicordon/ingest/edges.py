@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from epicordon.arrays import Mask
 from epicordon.errors import EpicordonError, some_of
 from epicordon.ingest.edge_list import read_edge_list
 from epicordon.ingest.ids import warn_of_doubtful_ids
@@ -17,6 +18,8 @@ from epicordon.ingest.table import Table
 from epicordon.ingest.vocabulary import POSSIBLE_TOTAL, SURE_TOTAL
 from epicordon.settings.network import NetworkOptions
 from epicordon.wording import counted
+
+_BATCH = 50_000
 
 
 def read_edges(table: Table, options: NetworkOptions) -> EdgeRows:
@@ -39,7 +42,8 @@ def read_edges(table: Table, options: NetworkOptions) -> EdgeRows:
     rows = merge_repeats(_oriented(rows, options, summary), options.combine, summary)
     rows = _without_idle_nodes(rows, table)
     warn_of_doubtful_ids(rows.ids, summary)
-    _warn_of_one_way_flow(rows, options, summary)
+    if options.directed is None and not table.is_graph:
+        _warn_of_one_way_flow(rows, summary)
     return rows
 
 
@@ -93,13 +97,33 @@ def _without_idle_nodes(rows: EdgeRows, table: Table) -> EdgeRows:
     return replace(rows, ids=ids, sources=new_place[rows.sources], targets=new_place[rows.targets])
 
 
-def _warn_of_one_way_flow(rows: EdgeRows, options: NetworkOptions, summary: Summary) -> None:
-    if options.directed is not None or len(rows) < 3:
+def _warn_of_one_way_flow(rows: EdgeRows, summary: Summary) -> None:
+    """Contacts are often listed once for each pair, and nothing in a plain table says so."""
+    between = rows.sources != rows.targets
+    if between.sum() < 3:
         return
     sends = np.zeros(len(rows.ids), dtype=bool)
     sends[rows.sources] = True
     if not sends[rows.targets].any():
-        summary.warn(
-            "direction",
-            "No node is both a source and a target. Check that the two columns use the same ids.",
-        )
+        advice = "No node is both a source and a target. Check that both columns use the same ids."
+    elif _has_return_edge(rows, between):
+        return
+    else:
+        advice = "No edge has one going back."
+    summary.warn(
+        "direction",
+        f"{advice} If each edge stands for both directions, add `directed: false`. "
+        "`directed: true` confirms that they are one-way.",
+    )
+
+
+def _has_return_edge(rows: EdgeRows, between: Mask) -> bool:
+    size = np.int64(len(rows.ids))
+    pairs = rows.sources * size + rows.targets
+    # In a real network the first batch has one.
+    for start in range(0, len(rows), _BATCH):
+        batch = slice(start, start + _BATCH)
+        back = (rows.targets[batch] * size + rows.sources[batch])[between[batch]]
+        if (pairs.take(np.searchsorted(pairs, back), mode="clip") == back).any():
+            return True
+    return False

@@ -22,4 +22,6 @@ def about(file: str) -> Iterator[None]:
 
 def more_like_it(faulty: int) -> str:
     """A closing sentence for a message that shows only the first of several faults."""
-    return f" There {'is' if faulty == 2 else 'are'} {faulty - 1:,} more like it." * (faulty > 1)
+    if faulty < 2:
+        return ""
+    return f" There {'is' if faulty == 2 else 'are'} {faulty - 1:,} more like it."

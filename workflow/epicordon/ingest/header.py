@@ -28,6 +28,8 @@ class Shape:
     filled: frozenset[int]
     """The columns that nearly always hold something."""
     numeric: frozenset[int]
+    lead: int
+    """The first column in use."""
 
     def fits(self, row: Row) -> bool:
         return (
@@ -99,12 +101,13 @@ def _shape(rows: dict[int, Row], grid: Grid) -> Shape:
         max(map(len, typical)),
         frozenset(i for i, count in filled.items() if count > 0.7 * len(typical)),
         frozenset(i for i, count in numeric.items() if count > 0.5 * filled[i]),
+        min((i for i, count in filled.items() if count >= 0.5 * len(typical)), default=0),
     )
 
 
 def _matrix_header(rows: dict[int, Row], shape: Shape) -> Start | None:
     """A row whose cells return as the labels of the rows below it."""
-    lead = min(shape.filled, default=0)
+    lead = shape.lead
     labels = {i: loose_id(row[lead]) for i, row in rows.items() if len(row) > lead and row[lead]}
     for index, row in list(rows.items())[:50]:
         below = [label for i, label in labels.items() if i > index and len(rows[i]) > lead + 1]
@@ -115,7 +118,7 @@ def _matrix_header(rows: dict[int, Row], shape: Shape) -> Start | None:
             continue
         across = {loose_id(cell) for cell in header[lead + 1 :] if cell}
         shared = len(across.intersection(below))
-        distinct = len(set(below)) > 0.7 * len(below)
+        distinct = len(set(below)) >= (1 if cornerless else 0.7) * len(below)
         numeric = sum(i > lead for i in shape.numeric) >= (len(header) - lead - 1) / 2
         if distinct and numeric and shared >= max(2, min(len(below), len(across)) / 2):
             return Start(header, index + 1, shape, is_matrix=True)
@@ -129,12 +132,17 @@ def _named_header(rows: dict[int, Row], shape: Shape, expected: Collection[str])
         row = _uncommented(written, shape) if is_marked(written) else written
         if not shape.is_covered_by(row, spare=0 if is_marked(written) else len(shape.filled) // 3):
             continue
-        if any(is_number(cell) and not _YEAR.fullmatch(cell) for cell in row):
+        if _has_data(row):
             continue
         named = sum(cell.casefold() in wanted for cell in row) >= min(2, len(wanted) or 2)
         if named or (is_usual_header(row) and (shape.numeric or not _recurs(row, rows))):
             return Start(row, index + 1, shape)
     return None
+
+
+def _has_data(row: Row) -> bool:
+    """Years may be headings. Other numbers are not."""
+    return any(is_number(cell) and not _YEAR.fullmatch(cell) for cell in row)
 
 
 def _uncommented(row: Row, shape: Shape) -> Row:
@@ -151,7 +159,9 @@ def _uncommented(row: Row, shape: Shape) -> Row:
 def _by_shape(rows: dict[int, Row], shape: Shape, has_header: bool | None, grid: Grid) -> Start:
     plain = [i for i, row in rows.items() if not is_marked(row) or shape.fits(row)]
     if not plain:
-        raise EpicordonError("it holds nothing but comments. Check that it was saved in full.")
+        raise EpicordonError(
+            "it has no rows of data, only comments. Check that it was saved in full."
+        )
     first = next((i for i in plain if shape.fits(rows[i])), plain[0])
     above = [i for i in plain if i < first]
     if has_header is not False:
@@ -170,7 +180,8 @@ def _by_shape(rows: dict[int, Row], shape: Shape, has_header: bool | None, grid:
 
 
 def _could_head(row: Row, shape: Shape, rows: dict[int, Row]) -> bool:
-    worded = any(i < len(row) and re.search(r"[^\W\d]", row[i]) for i in shape.numeric)
+    over_numbers = [row[i] for i in shape.numeric if i < len(row)]
+    worded = any(re.search(r"[^\W\d]", cell) for cell in over_numbers) and not _has_data(row)
     covers = shape.is_covered_by(row, spare=int(len(shape.filled) > 2 and not row[0]))
     return worded and covers and len(row) < 2 * shape.width - 1 and not _recurs(row, rows)
 

@@ -86,9 +86,15 @@ def _end_of_data(grid: Grid, start: Start) -> int:
 
 
 def _holds_data(row: Row, start: Start) -> bool:
-    if start.is_matrix and len(row) > 1 and any(map(is_number, row[1:])):
-        return not FOOTNOTE.match(first_filled(row)) and not is_marked(row)
-    return bool(row) and start.shape.fits(row) and not is_marked(row)
+    shape = start.shape
+    if not row or is_marked(row) or FOOTNOTE.match(first_filled(row)):
+        return False
+    has_number = any(is_number(row[i]) for i in shape.numeric if i < len(row))
+    if start.is_matrix:
+        return has_number
+    return (
+        len(row) <= shape.width and shape.is_covered_by(row) and (has_number or not shape.numeric)
+    )
 
 
 def _is_footnote(row: Row, set_apart: bool, index: int, start: Start, grid: Grid) -> bool:
@@ -116,7 +122,7 @@ def _is_footnote(row: Row, set_apart: bool, index: int, start: Start, grid: Grid
 
 def _skipped(columns: list[pa.ChunkedArray], start: Start, grid: Grid) -> Mask:
     """Blank rows, comments and repeats of the header."""
-    lead = min(min(start.shape.filled, default=0), len(columns) - 1)
+    lead = start.shape.lead
     # Empty text, white space and both comment marks all sort before "&".
     suspect = as_mask(pc.less(columns[0], "&"))
     if lead:
@@ -177,11 +183,17 @@ def _comments(
 
 
 def _refuse_ragged_rows(
-    columns: list[pa.ChunkedArray], rows: Indices | range, widths: Indices, start: Start, grid: Grid
+    columns: list[pa.ChunkedArray],
+    rows: Indices | range,
+    widths: np.ndarray,
+    start: Start,
+    grid: Grid,
 ) -> None:
     """A stray or lost separator would move cells into the wrong columns."""
     # Some writers leave out a row's empty last cells. That is safe only if they hold no numbers.
     width = len(start.header) or start.shape.width
+    if start.is_matrix and start.shape.width == width + 1:
+        width += 1  # A last column without a label may hold totals.
     needed = max(start.shape.numeric & start.shape.filled, default=0) + 1
     faulty = widths < min(needed, width)
     if grid.delimiter is None:

@@ -20,13 +20,13 @@ def find_delimiter(lines: list[str]) -> str:
     """The delimiter that splits the most lines into rows of one width."""
     lines = [line for line in lines if line.strip() and not _PLAIN_COMMENT.match(line)]
     split = {mark: [split_line(line, mark) for line in lines] for mark in DELIMITERS}
-    split[WHITESPACE] = [row for row in split[WHITESPACE] if not any(map(_holds_delimiter, row))]
-    split = {mark: [row for row in rows if len(row) > 1] for mark, rows in split.items()}
+    split[WHITESPACE] = [[] if any(map(_holds_delimiter, r)) else r for r in split[WHITESPACE]]
     for mark, rows in split.items():
-        widths = Counter(map(len, rows))
-        for row in rows[:30]:
-            if widths[len(row)] > len(lines) / 2 and is_usual_header(row):
+        for index, row in enumerate(rows[:100]):
+            alike = [len(below) == len(row) for below in rows[index + 1 : index + 6]]
+            if sum(alike) > len(alike) / 2 and len(row) > 1 and is_usual_header(row):
                 return mark
+    split = {mark: [row for row in rows if len(row) > 1] for mark, rows in split.items()}
     numeric = {mark: [r for r in rows if any(map(is_number, r))] for mark, rows in split.items()}
     # Words between spaces are a table only if nothing else is: titles and names have them too.
     tables = numeric if any(len(rows) > len(lines) / 3 for rows in numeric.values()) else split

@@ -35,15 +35,21 @@ def read_pajek(path: Path, options: FileOptions) -> Table:
                 raise RowError(f"line {line}: give one *Vertices line, with their number.")
             size = int(cells[1])
         elif cells[0].startswith("*"):
-            matrix_rows = 0
+            continue
         elif section == "*vertices":
             labels[_vertex(cells[0], size, line)] = cells[1] if len(cells) > 1 else ""
         elif section in _EDGE_SECTIONS:
-            matrix_rows += 1
+            row = matrix_rows % max(size, 1) + 1
+            matrix_rows += section == "*matrix"
             edges += [
                 (_vertex(source, size, line), _vertex(target, size, line), weight, section, line)
-                for source, target, weight in _edges(section, cells, matrix_rows, size, line)
+                for source, target, weight in _edges(section, cells, row, size, line)
             ]
+    if matrix_rows % max(size, 1):
+        raise EpicordonError(
+            f"the matrix is not square: it has {matrix_rows:,} rows, and there are {size:,} "
+            "vertices. Check that the file is whole."
+        )
     if not edges:
         raise EpicordonError("it has no *Arcs or *Edges. Check that it was saved in full.")
     sources, targets, weights, sections, lines = zip(*edges, strict=True)
