@@ -1,0 +1,1 @@
+"""The offline page that presents a run, and each plan as a list of actions."""
