@@ -1,4 +1,4 @@
-"""From a network and a budget to certified plans. docs/architecture.md gives the outline."""
+# From a network and a budget to certified plans. docs/architecture.md gives the outline.
 
 
 include: "workflow/rules/common.smk"
@@ -15,3 +15,5 @@ include: "workflow/rules/solve.smk"
 include: "workflow/rules/sweep.smk"
 include: "workflow/rules/evidence.smk"
 include: "workflow/rules/world.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/report.smk"

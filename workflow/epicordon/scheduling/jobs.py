@@ -12,12 +12,13 @@ from epicordon.scheduling.fingerprint import plugin_digests
 from epicordon.scheduling.ledger import FOLDER, Ledger
 from epicordon.scheduling.requests import is_small
 from epicordon.settings.config import Config
-from epicordon.settings.evidence import Evidence
+from epicordon.settings.model import Model
 from epicordon.stages.files import locate
 from epicordon.stages.names import parse_plan_name
 
 # A scenario with more plans than this solves them in batches.
 MOST_SINGLE_SOLVES = 24
+_SWEPT = {*Model.model_fields, "network", "budgets", "targets", "grid"}
 
 
 class Jobs:
@@ -35,7 +36,7 @@ class Jobs:
         """What a run builds when it is given no target."""
         files = [file for name in self.settings.networks for file in self.network_files_of(name)]
         files += [f"results/scenarios/{name}/sweep.parquet" for name in self.settings.scenarios]
-        return files
+        return [*files, "results/report.html"] if self.settings.scenarios else files
 
     def user_files(self, names: Iterable[Path | str]) -> list[str]:
         """The files as inputs, so that another rule may make them.
@@ -105,7 +106,7 @@ class Jobs:
         scenario = self.settings.scenarios[wildcards.scenario]
         settings = {
             **self._network_settings(wildcards.scenario),
-            "scenario": scenario.model_dump(mode="json", exclude=set(Evidence.model_fields)),
+            "scenario": scenario.model_dump(mode="json", include=_SWEPT),
             "plans": self._plans(wildcards),
             "values": {name: point.values for name, point in scenario.points.items()},
         }
