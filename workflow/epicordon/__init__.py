@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from epicordon.bundle import SNAKEFILE
     from epicordon.costs.base import Amount, Cost, Items
     from epicordon.errors import EpicordonError
     from epicordon.evidence.evaluate import evaluate
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "SNAKEFILE",
     "Amount",
     "Cost",
     "EpicordonError",
@@ -35,6 +37,7 @@ __all__ = [
 
 # Loaded on first use: every job imports this package, and most need only a part of it.
 _HOMES = {
+    "SNAKEFILE": "bundle",
     "Amount": "costs.base",
     "Cost": "costs.base",
     "EpicordonError": "errors",

@@ -6,3 +6,5 @@ _PACKAGE = Path(__file__).resolve().parent
 
 # A wheel carries copies inside the package. A checkout uses the originals.
 ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+
+SNAKEFILE = ROOT / "Snakefile"

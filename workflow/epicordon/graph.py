@@ -6,6 +6,8 @@ from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from epicordon.arrays import Indices
 
+_AFFORDABLE_MULTIPLICATIONS = 1e11
+
 
 def adjacency(sources: Indices, targets: Indices, size: int) -> sp.csr_array:
     """A matrix with an entry at [source, target] for each edge."""
@@ -18,10 +20,10 @@ def strong_components(sources: Indices, targets: Indices, size: int) -> Indices:
     return labels.astype(np.intp)
 
 
-def factorisation_work(sources: Indices, targets: Indices, size: int) -> float:
-    """About the most multiplications that a sparse factorisation on this graph could take.
+def can_factorise(sources: Indices, targets: Indices, size: int) -> bool:
+    """Whether a sparse factorisation on this graph is affordable.
 
-    It counts a banded ordering. The minimum-degree orderings in use do better, most of all on hubs.
+    This counts the work of a banded ordering. The minimum-degree orderings in use do better.
     """
     graph = adjacency(np.r_[sources, targets], np.r_[targets, sources], size)
     position = np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))
@@ -29,4 +31,4 @@ def factorisation_work(sources: Indices, targets: Indices, size: int) -> float:
     np.minimum.at(earliest, sources, position[targets])
     np.minimum.at(earliest, targets, position[sources])
     front = np.cumsum(np.bincount(earliest, minlength=size) - 1.0)
-    return float(front @ front)
+    return bool(front @ front < _AFFORDABLE_MULTIPLICATIONS)

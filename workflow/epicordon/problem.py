@@ -251,6 +251,7 @@ def _edge_rows(network: Network, routes: tuple[tuple[str, str], ...]) -> Indices
     if (rows < 0).any():
         source, target = routes[rows.argmin()]
         raise EpicordonError(
-            f"the network has no edge from {source!r} to {target!r}. Check its direction or remove it."
+            f"the network has no edge from {source!r} to {target!r}. "
+            "Check its direction or remove it."
         )
     return rows

@@ -12,15 +12,14 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, bicgstab, splu
 
-from epicordon.arrays import Floats, Indices, Mask
-from epicordon.graph import factorisation_work, strong_components
+from epicordon.arrays import Floats, Indices, Mask, sum_by
+from epicordon.graph import can_factorise, strong_components
 
 _TOLERANCE = 1e-11
 _MAX_STEPS = 200
 # How far one step may move any y, so that exp() stays in range.
 _LONGEST_STEP = 200.0
 _DENSE_NODES = 150
-_AFFORDABLE_WORK = 1e11
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +121,7 @@ class _Rows:
         y = log_vector[self.nodes]
         with np.errstate(over="ignore"):
             terms = self.rates * np.exp(y[self.sources] - y[self.targets])
-        return terms, np.bincount(self.targets, terms, len(y))
+        return terms, sum_by(self.targets, terms, len(y))
 
     def largest(self, values: Floats) -> Floats:
         """For each node, the largest value in its component."""
@@ -165,13 +164,12 @@ class _Stepper:
         if size <= _DENSE_NODES:
             matrix = np.eye(size)
             np.subtract.at(matrix, (rows.targets, rows.sources), coupling)
-            return np.linalg.solve(matrix, right)
+            return np.asarray(np.linalg.solve(matrix, right), dtype=float)
         spread = sp.csr_array((coupling, (rows.targets, rows.sources)), shape=(size, size))
         if not self._factorise:
             change, stalled = self._iterate(rows, spread, right, level)
             if stalled and self._factorise is None:
-                work = factorisation_work(rows.sources, rows.targets, size)
-                self._factorise = work < _AFFORDABLE_WORK
+                self._factorise = can_factorise(rows.sources, rows.targets, size)
             if not self._factorise:
                 return change if np.isfinite(change).all() else right / 2
         matrix = sp.csc_array(sp.eye_array(size) - spread)

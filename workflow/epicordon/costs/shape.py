@@ -1,4 +1,4 @@
-"""Whether a cost curve rises and which way it bends, and convex stand-ins for those that bend down."""
+"""Whether a cost curve rises and which way it bends, and convex stand-ins for it."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -92,5 +92,5 @@ class Traced(NDArrayOperatorsMixin):
 def _refuse(what: str) -> NoReturn:
     raise EpicordonError(
         f"A cost cannot apply {what} to the level, since it must be smooth and act on each item "
-        "alone. Use + - * / **, abs, np.sqrt, np.exp and np.log, or give points to the `table` cost."
+        "alone. Use + - * / **, abs, np.sqrt, np.exp and np.log, or the `table` cost."
     )
