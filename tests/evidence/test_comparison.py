@@ -79,6 +79,7 @@ def test_on_a_ring_the_uniform_cut_is_optimal_at_the_closed_form_cost():
     costs = threshold_costs(problem_of(ring(6, 9.4), traffic=TRAFFIC)).table.set_index("policy")
     expected = 6 * 2 * ((0.1 / 0.033) ** -0.5 - 9.4**-0.5)
     np.testing.assert_allclose(costs["cost"][["optimal", "uniform"]], expected, rtol=1e-5)
+    assert 0 <= costs["saving"]["uniform"] < 1e-5
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from scipy.linalg import eig
 
 from epicordon.evidence.centrality import eigenvector_centrality, pagerank
 from epicordon.evidence.greedy import pick_greedily
-from epicordon.evidence.policies import THOROUGH, simple_policies
+from epicordon.evidence.policies import THOROUGH, care_for, simple_policies
 from epicordon.evidence.tuning import Tactic, Tuner
 from evidence.cases import (
     ALL_THREE,
@@ -139,6 +139,15 @@ def test_a_policy_gets_the_best_of_its_ways_to_spend():
         tuner = Tuner(problem, policy, THOROUGH.trials)
         each = [problem.growth({"traffic": way.effort(9)}).upper for way in policy.schedules[0]]
         assert tuner.growth_rate(tuner.best(9)) == pytest.approx(min(each), abs=1e-9)
+
+
+def test_a_lower_floor_does_not_force_a_policy_into_deeper_cuts():
+    costs = []
+    for floor in (0.2, 1e-9):
+        problem = problem_of(random_network(0), traffic=TRAFFIC | {"floor": floor})
+        care = care_for(problem)
+        costs.append(Tuner(problem, simple_policies(problem, care)[-1], 100).threshold_cost(15))
+    assert costs[1] < 1.25 * costs[0]
 
 
 def test_the_split_between_resources_is_as_good_as_a_fine_grid():

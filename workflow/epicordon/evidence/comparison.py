@@ -50,7 +50,7 @@ def threshold_costs(problem: Problem, with_policies: bool = True) -> Findings:
         for policy, tuner in _tuners(problem):
             rows.append((policy.name, policy.label, tuner.threshold_cost(least.cost)))
     table = pd.DataFrame(rows, columns=["policy", "label", "cost"]).assign(least_cost=least.cost)
-    table["extra_cost"] = table["cost"] - least.cost
+    table["extra_cost"] = table["cost"].map(least.exceeded_by)
     table["saving"] = (table["extra_cost"] / table["cost"]).mask(table["cost"] == 0, 0.0)
     return Findings(table, notes, {"status": least.status})
 
@@ -61,6 +61,10 @@ class LeastCost(NamedTuple):
     cost: float
     status: str
     notes: list[str]
+
+    def exceeded_by(self, cost: float) -> float:
+        """How much more `cost` is. Below a proven least cost lies only the solver's tolerance."""
+        return 0.0 if self.status == "optimal" and cost < self.cost else cost - self.cost
 
 
 def least_cost(problem: Problem) -> LeastCost:
@@ -105,7 +109,7 @@ def _search_notes(problem: Problem) -> list[str]:
             f"The greedy policy ranks its {items:,} possible actions in {care.greedy_rounds} "
             "rounds: one at a time at first, then in growing batches."
         )
-    if care is not THOROUGH:
+    if care.trials < THOROUGH.trials:
         notes.append(
             "The network is large, so each simple policy tried fewer ways to spend its money. "
             "A finer search could improve the policies."

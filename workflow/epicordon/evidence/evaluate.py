@@ -45,6 +45,8 @@ class Evaluation:
     the growth rate to 0. NaN if its routes and nodes are not enough."""
     least_cost: float
     """The least money with which any plan does so. NaN if none does."""
+    extra_cost: float
+    """How much more than the least this plan needs to reach the threshold."""
     notes: tuple[str, ...]
     edges: pd.DataFrame = field(repr=False)
     nodes: pd.DataFrame = field(repr=False)
@@ -52,11 +54,6 @@ class Evaluation:
     @property
     def decay_rate(self) -> float:
         return -self.growth_rate
-
-    @property
-    def extra_cost(self) -> float:
-        """How much more than the least this plan needs to reach the threshold."""
-        return self.threshold_cost - self.least_cost
 
 
 def evaluate(network: Network, plan: Any, **model: Any) -> Evaluation:
@@ -109,13 +106,15 @@ def _score(priced: Problem, efforts: Efforts, problem: Problem, least: LeastCost
     if optimal.status != "optimal":
         notes.append("The best plan found for the same money is not proven optimal.")
     edges, nodes = tabulate(priced, efforts)
+    threshold_cost = _threshold_cost(priced, efforts)
     return Evaluation(
         spent=spent,
         growth_rate=priced.growth(efforts).upper,
         optimal_growth_rate=optimal.growth_rate,
         lower_bound=optimal.lower_bound,
-        threshold_cost=_threshold_cost(priced, efforts),
+        threshold_cost=threshold_cost,
         least_cost=least.cost,
+        extra_cost=least.exceeded_by(threshold_cost),
         notes=tuple(notes),
         edges=edges,
         nodes=nodes,

@@ -1,7 +1,8 @@
 """The rules of thumb that an optimal plan is compared with."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,11 +40,22 @@ THOROUGH = Care((1, 0.8, 0.6, 0.4, 0.2), (1, 2, 4), greedy_rounds=250, trials=10
 
 def care_for(problem: Problem) -> Care:
     """Less on a larger network, where each trial costs more."""
-    if len(problem.cyclic) <= 20_000:
-        return THOROUGH
-    if len(problem.cyclic) <= 250_000:
-        return Care((1, 0.6, 0.3), (2,), greedy_rounds=200, trials=8)
-    return Care((1, 0.6), (2,), greedy_rounds=50, trials=0)
+    if len(problem.cyclic) > 250_000:
+        return Care((1, 0.6), (2,), greedy_rounds=50, trials=0)
+    care = replace(THOROUGH, depths=_with_shallow_depths(problem, THOROUGH.depths))
+    # With one resource there is no split to search for, and the trials are few anyway.
+    if len(problem.cyclic) > 20_000 and len(problem.levers) > 1:
+        return replace(care, trials=8)
+    return care
+
+
+def _with_shallow_depths(problem: Problem, depths: tuple[float, ...]) -> tuple[float, ...]:
+    """Depth is a share of a logarithm, so under a very low floor even 0.2 cuts nearly all."""
+    levers = [lever for name, lever in problem.levers.items() if name != "correction"]
+    longest = max((lever.reach.max() for lever in levers), default=0.0)
+    while depths[-1] * longest > math.log(2):
+        depths += (depths[-1] / 2,)
+    return depths
 
 
 @dataclass(frozen=True, eq=False)
