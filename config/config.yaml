@@ -18,8 +18,9 @@ scenarios:
     delta: 0.1
     traffic: {cost: power, p: 2, floor: 0.2}
     budgets: [0, 100, 300, 1000, 3000, 5000, 10000, 50000]
-    # The decay rate that the paper reports.
-    targets: [0.021]
+    # The epidemic threshold, and the decay rate that the paper reports.
+    targets: [0, 0.021]
+    featured_budget: 300
 
   # Traffic limits, vaccines and antidotes from one budget.
   combined:
@@ -30,3 +31,4 @@ scenarios:
     prevention: {cost: power, p: 1, price: 0.33, floor: 0.25}
     correction: {cost: linear, price: 100, ceiling: 0.3}
     budgets: [0, 30, 100, 300, 1000, 3000]
+    targets: [0]

@@ -1,7 +1,6 @@
 """Throwaway virtual environments that borrow the running one's libraries, and need no network."""
 
 import os
-import site
 import subprocess
 import sys
 import sysconfig
@@ -18,7 +17,8 @@ def make_environment(path, with_epicordon=True):
     packages = Path(sysconfig.get_path("purelib", "venv", {"base": str(path)}))
     borrowed = path / "borrowed"
     borrowed.mkdir()
-    for folder in filter(Path.is_dir, map(Path, site.getsitepackages())):
+    folders = [Path(entry).resolve() for entry in sys.path]
+    for folder in (folder for folder in folders if any(folder.glob("*.dist-info"))):
         for entry in folder.iterdir():
             if "epicordon" not in entry.name and not (borrowed / entry.name).exists():
                 (borrowed / entry.name).symlink_to(entry)

@@ -59,3 +59,24 @@ def run_workflow(folder, *arguments, config=None, fails=False):
     if config is not None:
         write_config(folder, config)
     return run_command(workflow_command(*arguments), folder, fails)
+
+
+def pair_config(folder, **scenario):
+    """A config for two nodes, where a budget b gives the growth rate `pair_growth(b)`."""
+    Path(folder, "pair.csv").write_text("source,target,weight\na,b,1\nb,a,1\n")
+    traffic = {"cost": "power", "p": 1, "floor": 0.01}
+    model = {"network": "pair", "beta": 1, "delta": 0.25, "traffic": traffic}
+    return {"networks": {"pair": {"edges": "pair.csv"}}, "scenarios": {"s": model | scenario}}
+
+
+def pair_growth(budget, beta=1):
+    """Each edge takes half the money, and keeps the weight w at which 1 / w − 1 is that half."""
+    return beta / (1 + budget / 2) - 0.25
+
+
+def written_at(folder):
+    """When each plan was stored, by its name."""
+    return {
+        str(file.parent.relative_to(folder)): file.stat().st_mtime_ns
+        for file in Path(folder).glob("**/summary.parquet")
+    }

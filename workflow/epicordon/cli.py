@@ -7,7 +7,7 @@ import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from epicordon import __version__, bundle
 from epicordon.errors import EpicordonError
@@ -127,7 +127,7 @@ def for_snakemake(arguments: list[str]) -> list[str]:
         if given[place - 1] == "--profile" and name == "slurm" and not Path(name).exists():
             given[place] = str(_PROFILES / name)
     cores = [] if any(map(_SETS_CORES.match, given)) else ["--cores", "all"]
-    return [*cores, "--snakefile", str(bundle.ROOT / "Snakefile"), *given]
+    return [*cores, "--snakefile", str(bundle.SNAKEFILE), *given]
 
 
 # The commands below import late, so that `--help` and `run` start at once.
@@ -136,7 +136,12 @@ def for_snakemake(arguments: list[str]) -> list[str]:
 def _inspect(options: argparse.Namespace) -> int:
     from epicordon.ingest.inspection import inspect_network
 
-    print(inspect_network(options.file, nodes=options.nodes, options=dict(options.set)))
+    keys: dict[str, Any] = {}
+    for key, value in options.set:
+        group, _, inner = key.partition(".")
+        earlier = keys[group] if isinstance(keys.get(group), dict) else {}
+        keys[group] = {**earlier, inner: value} if inner else value
+    print(inspect_network(options.file, nodes=options.nodes, options=keys))
     return 0
 
 
@@ -148,7 +153,7 @@ def _list_plugins(options: argparse.Namespace) -> int:
 
 
 def _check_plugin(options: argparse.Namespace) -> int:
-    from epicordon.costs.check import check_report
+    from epicordon.cost_check import check_report
 
     passed, report = check_report(options.name)
     print(report)

@@ -1,12 +1,12 @@
 from epicordon.scheduling.closing import close_run
 from epicordon.scheduling.command import environment, stage_command
-from epicordon.scheduling.jobs import one_of
+from epicordon.scheduling.jobs import Jobs, one_of
 from epicordon.scheduling.requests import requests
-from epicordon.scheduling.startup import start
+from epicordon.scheduling.startup import checked_config
 from epicordon.stages.names import PLAN_PATTERN
 
-jobs = start(workflow, config, checkpoints)
-settings = jobs.settings
+settings = checked_config(workflow, config)
+jobs = Jobs(settings, workflow, checkpoints, local)
 
 
 wildcard_constraints:

@@ -7,10 +7,10 @@ rule solve:
         edges="results/scenarios/{scenario}/{plan}/edges.parquet",
         nodes="results/scenarios/{scenario}/{plan}/nodes.parquet",
         summary="results/scenarios/{scenario}/{plan}/summary.parquet",
-    group:
-        jobs.solve_group
     log:
         "logs/scenarios/{scenario}/{plan}.log",
+    group:
+        jobs.solve_group
     conda:
         environment
     resources:

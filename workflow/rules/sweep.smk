@@ -24,9 +24,9 @@ rule sweep:
         summaries=jobs.summaries,
     output:
         sweep="results/scenarios/{scenario}/sweep.parquet",
-    localrule: True
     log:
         "logs/scenarios/{scenario}/sweep.log",
+    localrule: True
     conda:
         environment
     params:

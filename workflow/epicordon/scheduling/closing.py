@@ -11,7 +11,7 @@ from epicordon.scheduling.ledger import Ledger
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_ROWS = 30
+_MOST_ROWS = 24
 _MOST_MESSAGES = 8
 
 

@@ -18,19 +18,21 @@ from epicordon.stages.names import parse_plan_name
 
 # A scenario with more plans than this solves them in batches.
 MOST_SINGLE_SOLVES = 24
+_GROUP = "small_solves"
 _SWEPT = {*Model.model_fields, "network", "budgets", "targets", "grid"}
 
 
 class Jobs:
     """Methods that take `wildcards` are input functions."""
 
-    def __init__(self, settings: Config, checkpoints: Any, prefix: str, in_charge: bool) -> None:
-        """`prefix` is the folder that an importing workflow puts before every path, if any."""
+    def __init__(self, settings: Config, workflow: Any, checkpoints: Any, local: Any) -> None:
+        """The last three are the Snakefile's globals of these names."""
         self.settings = settings
-        self.ledger = Ledger(Path(prefix, FOLDER), in_charge)
+        self._workflow, self._checkpoints, self._local = workflow, checkpoints, local
+        # An importing workflow may put a prefix before every path.
+        self._real_path = workflow.modifier.path_modifier.replace_prefix
+        self.ledger = Ledger(self._real_path(FOLDER), in_charge=workflow.is_main_process)
         self.job_file = self.ledger.job_file
-        self._checkpoints = checkpoints
-        self._prefix = prefix
 
     def everything(self, wildcards: Any) -> list[str]:
         """What a run builds when it is given no target."""
@@ -39,12 +41,12 @@ class Jobs:
         return [*files, "results/report.html"] if self.settings.scenarios else files
 
     def user_files(self, names: Iterable[Path | str]) -> list[str]:
-        """The files as inputs, so that another rule may make them.
+        """The files as inputs, so that another rule may make them. No prefix applies to them.
 
         The example's data is left out: its path differs from one installation to the next.
         """
         paths = [path for name in names if (path := Path(name).expanduser()) == locate(name)]
-        return [str(path.absolute() if self._prefix else path) for path in paths]
+        return [self._local(str(path)) for path in paths]
 
     def network_files_of(self, network: str) -> list[str]:
         tables = ("edges", "nodes", "components")
@@ -90,10 +92,12 @@ class Jobs:
         return self._solve_job(wildcards, f"batches/{wildcards.batch}", self._batch(wildcards))
 
     def solve_group(self, wildcards: Any) -> str | None:
-        """On a cluster, solves that take seconds share one place in the queue."""
+        """Solves that take seconds share a place in a cluster's queue, if a profile sizes it."""
+        if _GROUP not in self._workflow.group_settings.group_components:
+            return None
         name = self.settings.scenarios[wildcards.scenario].network
-        stored = Path(self._prefix, self.network_files_of(name)[0])
-        return "small_solves" if is_small(self.settings.networks[name], stored) else None
+        stored = Path(self._real_path(self.network_files_of(name)[0]))
+        return _GROUP if is_small(self.settings.networks[name], stored) else None
 
     def summaries(self, wildcards: Any) -> list[str]:
         """The tables that hold the sweep's rows, in its order."""

@@ -63,7 +63,8 @@ def _edges(input: Any) -> float:
 
 
 def _solves(input: Any) -> int:
-    settings = json.loads(Path(input.job).read_text())["settings"]
+    # Until `auto` budgets are known, Snakemake puts their file in the place of a batch's own.
+    settings = json.loads(Path(input.get("job")).read_text()).get("settings", {})
     # Choosing budgets takes two solves for each point of a grid.
     return len(settings.get("plans", ())) or 2 * len(settings.get("points", ())) or 1
 

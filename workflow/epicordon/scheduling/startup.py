@@ -1,24 +1,21 @@
-"""From Snakemake's view of a run to ours: the checked config, and its jobs."""
+"""The config of a run, from what Snakemake was given."""
 
 import sys
 from pathlib import Path
 from typing import Any
 
 from epicordon.errors import EpicordonError
-from epicordon.scheduling.jobs import Jobs
 from epicordon.settings.config import Config
 from epicordon.settings.loading import check_files, load_config
 
 
-def start(workflow: Any, config: dict[str, Any], checkpoints: Any) -> Jobs:
+def checked_config(workflow: Any, config: dict[str, Any]) -> Config:
     """Takes the Snakefile's globals of these names. A faulty config ends the run here."""
     try:
-        settings = _settings(workflow, config)
+        return _settings(workflow, config)
     except EpicordonError as error:
         # Snakemake would wrap an exception in a traceback.
         sys.exit(f"Error: {error}")
-    prefix = workflow.modifier.path_modifier.replace_prefix("results/").removesuffix("results/")
-    return Jobs(settings, checkpoints, prefix, workflow.is_main_process)
 
 
 def _settings(workflow: Any, config: dict[str, Any]) -> Config:

@@ -39,6 +39,9 @@ class Scenario(Evidence, Model):
     grid: dict[str, tuple[Any, ...]] = Field(default_factory=dict)
     """Keys of the model, such as `beta` or `traffic.floor`, each with a list or a range of values.
     Every combination is solved at every budget and target."""
+    featured_budget: Annotated[float, Field(ge=0)] | None = None
+    """The matrix and centrality figures show the plan nearest to this budget. By default they show
+    the cheapest plan that contains the outbreak."""
 
     _points: dict[str, Point] = PrivateAttr()
 
@@ -111,6 +114,8 @@ def _with_first_point(given: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def _sorted_numbers(given: Any, adapter: TypeAdapter[list[float]]) -> list[float]:
     numbers = spell_out(given)
+    if "000" in (given if isinstance(given, list) else ()):
+        raise ValueError("a comma separates values. Write numbers without commas: 1000 or 1_000.")
     if None in numbers:
         raise ValueError("a value is missing. Give a list such as [0, 100], or remove the key.")
     if any(isinstance(number, bool) for number in numbers):

@@ -1,0 +1,78 @@
+"""The `epicordon` command, but for the runs themselves."""
+
+from pathlib import Path
+
+import pytest
+
+from epicordon.cli import for_snakemake, main
+from epicordon.settings.loading import check_files, load_config
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_init_writes_a_config_and_a_plugin_that_passes_its_check(capsys):
+    assert main(["init"]) == 0
+    config = load_config([], {})
+    check_files(config)
+    assert list(config.scenarios) == ["first"]
+    assert main(["plugins", "check", "sample"]) == 0
+    capsys.readouterr()
+    assert main(["plugins"]) == 0
+    assert "sample_cost.py" in capsys.readouterr().out
+
+
+def test_the_settings_that_init_comments_out_are_valid():
+    main(["init"])
+    text = Path("config.yaml").read_text().replace("scale: 9.0e-5", "")
+    for key in ("columns", "r0", "prevention", "correction", "targets", "grid"):
+        assert f"# {key}:" in text
+        text = text.replace(f"# {key}:", f"{key}:")
+    Path("config.yaml").write_text(text)
+    assert len(load_config([], {}).scenarios["first"].points) == 4
+
+
+def test_init_overwrites_nothing(capsys):
+    Path("config.yaml").write_text("mine")
+    assert main(["init"]) == 0
+    assert Path("config.yaml").read_text() == "mine"
+    assert "Kept config.yaml" in capsys.readouterr().out
+
+
+def test_a_cost_that_fails_its_check_sets_the_exit_status():
+    main(["init"])
+    plugin = Path("plugins/sample_cost.py")
+    plugin.write_text(plugin.read_text().replace("/ level - 1)", "/ level)"))
+    assert main(["plugins", "check", "sample"]) == 1
+
+
+def test_inspect_takes_a_networks_keys(capsys):
+    Path("f.csv").write_text("from,to,cars,vans\na,b,1,4\nb,a,1,9\n")
+    assert main(["inspect", "f.csv", "--set", "columns.weight=vans"]) == 0
+    assert "weight: vans" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("arguments", [["inspect", "lost.csv"], ["plugins", "check", "lost"]])
+def test_a_fault_is_one_message(arguments, capsys):
+    assert main(arguments) == 1
+    output = capsys.readouterr()
+    assert "lost" in output.err and output.err.startswith("Error: ")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "all_cores"),
+    [
+        ([], True),
+        (["-n", "--config", "a=1", "--configfile", "c.yaml"], True),
+        (["-c2"], False),
+        (["-nj", "4"], False),
+        (["--cores=1"], False),
+        (["--profile", "mine"], False),
+    ],
+)
+def test_run_passes_its_arguments_on_and_uses_all_cores_unless_told(arguments, all_cores):
+    passed = for_snakemake(arguments)
+    assert passed[len(passed) - len(arguments) :] == arguments
+    assert (passed[:2] == ["--cores", "all"]) == all_cores

@@ -1,0 +1,131 @@
+"""Solves that fail, runs that are killed, and bad input."""
+
+import os
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+
+from workflow_runs import (
+    pair_config,
+    pair_growth,
+    run_workflow,
+    workflow_command,
+    write_config,
+    written_at,
+)
+
+SWEEP = "results/scenarios/s/sweep.parquet"
+
+# Loaded as a plugin by every job, it makes the solve of budget 2 go wrong while a file exists.
+SABOTAGE = """\
+import sys, time
+from pathlib import Path
+
+if stage := sys.modules.get("epicordon.stages.solve"):
+    solve = stage.solve_problem
+
+    def unreliable(problem, budget):
+        if budget == 2 and Path("fail").exists():
+            raise ArithmeticError("out of luck")
+        if budget == 2 and Path("hang").exists():
+            Path("hanging").touch()
+            time.sleep(300)
+        return solve(problem, budget=budget)
+
+    stage.solve_problem = unreliable
+"""
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "plugins").mkdir()
+    (tmp_path / "plugins/sabotage.py").write_text(SABOTAGE)
+    return tmp_path
+
+
+def assert_complete(folder, budgets):
+    sweep = pd.read_parquet(folder / SWEEP)
+    assert sweep["budget"].tolist() == budgets
+    np.testing.assert_allclose(sweep["growth_rate"], pair_growth(sweep["budget"]), atol=1e-7)
+
+
+def test_a_failed_budget_keeps_the_others_and_is_tried_again(folder):
+    (folder / "fail").touch()
+    run = run_workflow(folder, SWEEP, config=pair_config(folder, budgets=[1, 2]), fails=True)
+    assert "Error: results/scenarios/s/budget-2 could not be solved" in run.output
+    assert "Traceback" not in run.output
+    assert "Traceback" in (folder / "logs/scenarios/s/budget-2.log").read_text()
+    sweep = pd.read_parquet(folder / SWEEP)
+    assert sweep["status"].tolist() == ["optimal", "failed"]
+    assert "out of luck" in sweep["note"][1]
+
+    (folder / "fail").unlink()
+    assert run_workflow(folder, SWEEP).jobs == {"solve s budget-2", "sweep s"}
+    assert_complete(folder, [1, 2])
+
+
+def stop_midway(folder, how, *arguments):
+    (folder / "hang").touch()
+    run = subprocess.Popen(
+        workflow_command(SWEEP, "--cores", "1", *arguments),
+        cwd=folder,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+        # A shell ignores Ctrl-C in what it runs in the background, and children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    deadline = time.monotonic() + 200
+    while not (folder / "hanging").exists() and run.poll() is None and time.monotonic() < deadline:
+        time.sleep(0.05)
+    jobs = psutil.Process(run.pid).children(recursive=True)
+    os.killpg(run.pid, how)
+    run.wait(60)
+    psutil.wait_procs(jobs, 60)
+    (folder / "hanging").unlink()
+    (folder / "hang").unlink()
+    return written_at((folder / SWEEP).parent)
+
+
+def test_a_killed_batch_resumes_and_loses_no_finished_solve(folder):
+    budgets = [step / 8 for step in range(25)]
+    write_config(folder, pair_config(folder, budgets=budgets))
+    finished = stop_midway(folder, signal.SIGKILL)
+    assert {"budget-1.25", "budget-1.875"} <= finished.keys()
+    assert "budget-2" not in finished
+
+    assert "--unlock" in run_workflow(folder, SWEEP, fails=True).output
+    run_workflow(folder, "--unlock")
+    run_workflow(folder, SWEEP)
+    assert finished.items() < written_at((folder / SWEEP).parent).items()
+    assert_complete(folder, budgets)
+
+
+def test_an_interrupted_sweep_resumes_with_the_same_command(folder):
+    write_config(folder, pair_config(folder, budgets=[1, 2]))
+    first = "results/scenarios/s/budget-1/summary.parquet"
+    assert stop_midway(folder, signal.SIGINT, "--prioritize", first).keys() == {"budget-1"}
+    assert run_workflow(folder, SWEEP).jobs == {"solve s budget-2", "sweep s"}
+    assert_complete(folder, [1, 2])
+
+
+def test_a_faulty_config_stops_the_run_before_any_job(tmp_path):
+    run = run_workflow(tmp_path, config=pair_config(tmp_path, budget=1), fails=True)
+    assert run.output.splitlines()[-1] == (
+        "Error: config.yaml: scenarios.s: unknown key 'budget'. Did you mean 'budgets'?"
+    )
+    assert not (tmp_path / "results").exists()
+
+
+def test_bad_data_is_named_at_the_end_and_leaves_no_table(tmp_path):
+    config = pair_config(tmp_path, budgets=[1])
+    (tmp_path / "pair.csv").write_text("source,target,weight\na,b,1\nb,a,-1\n")
+    run = run_workflow(tmp_path, config=config, fails=True)
+    assert "\nError: pair.csv, line 3" in run.output
+    assert "Traceback" not in run.output
+    assert not list(tmp_path.glob("results/**/*.parquet"))

@@ -1,0 +1,151 @@
+"""The product as users get it: a wheel or a git URL, run outside the checkout."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import epicordon
+from environments import build_wheel, make_environment, pip_install
+from workflow_runs import CHECKOUT, run_command
+
+from_wheel = pytest.mark.xdist_group("wheel")
+
+
+def install(folder, what):
+    programs = make_environment(folder / "environment", with_epicordon=False)
+    pip_install(programs, what)
+    work = folder / "mes résultats"
+    work.mkdir()
+    where = run_command([programs / "python", "-c", "import epicordon; print(epicordon)"], work)
+    assert str(folder) in where.output
+    return programs / "epicordon", work
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    """The command, the folder and the output of the main job."""
+    folder = tmp_path_factory.mktemp("wheel")
+    command, work = install(folder, build_wheel(CHECKOUT, folder))
+    return command, work, run_command([command, "run"], work).output
+
+
+def sweep_of(work, scenario):
+    return pd.read_parquet(work / "results/scenarios" / scenario / "sweep.parquet").set_index(
+        "plan"
+    )
+
+
+@from_wheel
+def test_the_example_gives_the_known_rates(example):
+    _, work, _ = example
+    paper, combined = sweep_of(work, "paper"), sweep_of(work, "combined")
+    assert paper["growth_rate"]["budget-0"] == pytest.approx(0.2099253, abs=5e-8)
+    assert paper["growth_rate"]["budget-300"] == pytest.approx(0.1165833, abs=5e-8)
+    assert paper["decay_rate"]["budget-3000"] < 0 < paper["decay_rate"]["budget-5000"]
+    assert paper["spent"]["budget-50000"] < 50_000
+    assert set(paper["status"]) == set(combined["status"]) == {"optimal"}
+    assert combined.filter(like="_cost").loc["budget-300"].gt(0).tolist() == [True] * 3
+
+
+@from_wheel
+def test_the_run_ends_with_a_table_and_says_where_the_results_are(example):
+    _, work, output = example
+    assert re.search(r"budget +spent +decay rate +contained", output)
+    assert re.search(r" 300 +300 +-0.1166 +no ", output)
+    assert re.search(r" 5,000 +5,000 +0.01933 +yes ", output)
+    assert f"The results are in {work / 'results'}\nOpen results/report.html" in output
+    figures = {file.name for file in work.glob("results/scenarios/paper/figures/*")}
+    names = ("cost", "matrix", "centrality", "budget")
+    assert figures == {f"{name}.{kind}" for name in names for kind in ("png", "pdf")}
+
+
+@from_wheel
+def test_the_stored_tables_have_the_promised_columns(example):
+    promised = {
+        "networks/us56/edges": "source target weight",
+        "networks/us56/components": "node component",
+        "scenarios/paper/budget-300/edges": "source target weight allowed cost",
+        "scenarios/paper/target-0.021/nodes": "node beta delta prevention_cost correction_cost",
+        "scenarios/paper/sweep": (
+            "budget target spent growth_rate decay_rate lower_bound status solver seconds"
+        ),
+    }
+    for table, columns in promised.items():
+        stored = pd.read_parquet(example[1] / f"results/{table}.parquet")
+        assert list(stored)[: len(columns.split())] == columns.split()
+
+
+@from_wheel
+def test_the_library_gives_the_workflows_plan(example):
+    stored = epicordon.Plan.read(example[1] / "results/scenarios/paper/budget-300")
+    network = epicordon.read_network(CHECKOUT / "data/us_flights/routes.csv", scale=9e-5, top=56)
+    traffic = {"cost": "power", "p": 2, "floor": 0.2}
+    plan = epicordon.solve(network, beta=0.033, delta=0.1, budget=300, traffic=traffic)
+    assert plan.growth_rate == pytest.approx(stored.growth_rate, abs=1e-12)
+    np.testing.assert_allclose(plan.edges["allowed"], stored.edges["allowed"], rtol=1e-6)
+
+
+@from_wheel
+def test_an_independent_check_holds_for_every_plan(example, reference_data):
+    plans = [file.parent for file in example[1].glob("results/scenarios/*/*/summary.parquet")]
+    run = run_command([sys.executable, reference_data / "check_plan.py", *plans], example[1])
+    assert run.output.count(": holds") == 17
+
+
+@from_wheel
+def test_a_second_run_does_nothing_even_from_another_installation(example):
+    run = run_command(
+        [sys.executable, "-m", "snakemake", "--cores", "all", "--directory", example[1]], CHECKOUT
+    )
+    assert "Nothing to be done" in run.output
+
+
+@from_wheel
+def test_the_wheel_has_the_slurm_profile(example):
+    show = "from epicordon.cli import for_snakemake; print(for_snakemake(['--profile=slurm'])[-1])"
+    folder = run_command([example[0].with_name("python"), "-c", show], example[1]).output.strip()
+    assert "site-packages" in folder
+    assert "executor: slurm" in (example[1] / folder / "config.yaml").read_text()
+
+
+@pytest.fixture
+def from_git(tmp_path):
+    repository = tmp_path / "repository"
+    repository.mkdir()
+    for name in ("workflow", "plugins", "config", "data"):
+        shutil.copytree(CHECKOUT / name, repository / name)
+    for name in ("Snakefile", "profiles", "pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(CHECKOUT / name, repository, follow_symlinks=False)
+    git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]):
+        subprocess.run([*git, *step], check=True, capture_output=True)
+    return install(tmp_path, f"git+{repository.as_uri()}")
+
+
+def test_a_git_install_solves_its_starter_config_with_its_sample_plugin(from_git):
+    command, work = from_git
+    run_command([command, "init"], work)
+    plan = "results/scenarios/first/target-0/summary.parquet"
+    assert run_command([command, "run", plan], work).jobs == {
+        "ingest mine",
+        "components mine",
+        "solve first target-0",
+    }
+    summary = pd.read_parquet(work / plan).iloc[0]
+    assert (summary["status"], summary["growth_rate"]) == ("optimal", pytest.approx(0, abs=1e-7))
+
+
+@pytest.mark.slow
+def test_a_git_install_runs_the_main_job(from_git):
+    command, work = from_git
+    run_command([command, "run"], work)
+    assert sweep_of(work, "paper")["growth_rate"]["budget-300"] == pytest.approx(
+        0.1165833, abs=5e-8
+    )
+    run_command([command, "run", "--report", "snakemake.html"], work)
+    assert "matrix.png" in (work / "snakemake.html").read_text()

@@ -1,0 +1,59 @@
+"""The Snakefile as Snakemake's own tools see it."""
+
+import sys
+
+import pandas as pd
+import pytest
+
+from workflow_runs import pair_config, pair_growth, run_command, run_workflow, write_config
+
+IMPORTER = """\
+import epicordon
+
+configfile: "config.yaml"
+
+module cordon:
+    snakefile: str(epicordon.SNAKEFILE)
+    config: config
+    prefix: "inner"
+
+rule mine:
+    input: "inner/results/scenarios/s/sweep.parquet"
+
+use rule * from cordon as cordon_*
+
+rule flows:
+    output: "made.csv"
+    shell: "cp pair.csv {output}"
+"""
+
+
+def test_the_linter_is_content(tmp_path):
+    assert "good condition" in run_workflow(tmp_path, "--lint").output
+
+
+def test_the_example_does_not_leak_into_a_given_config(tmp_path):
+    write_config(tmp_path, pair_config(tmp_path, budgets=[1]))
+    (tmp_path / "config.yaml").rename(tmp_path / "mine.yaml")
+    run = run_workflow(tmp_path, "--dry-run", "--configfile", "mine.yaml")
+    assert {job for job in run.jobs if job.startswith(("ingest", "solve"))} == {
+        "ingest pair",
+        "solve s budget-1",
+    }
+
+
+def test_another_workflow_imports_this_one_and_feeds_it(tmp_path):
+    # With a floor of 1, the only `auto` budget is 0.
+    config = pair_config(tmp_path, budgets="auto", targets=["1e-1"])
+    config["scenarios"]["s"]["traffic"]["floor"] = 1
+    config["networks"]["pair"]["edges"] = "made.csv"
+    write_config(tmp_path, config)
+    (tmp_path / "Snakefile").write_text(IMPORTER)
+    snakemake = [sys.executable, "-m", "snakemake", "--cores", "2"]
+
+    assert {"flows", "cordon_solve s budget-0"} < run_command(snakemake, tmp_path).jobs
+    sweep = pd.read_parquet(tmp_path / "inner/results/scenarios/s/sweep.parquet")
+    assert sweep["status"].tolist() == ["optimal", "unreachable"]
+    assert sweep["growth_rate"].tolist() == pytest.approx([pair_growth(0)] * 2)
+    assert not (tmp_path / "results").exists()
+    assert "Nothing to be done" in run_command(snakemake, tmp_path).output
