@@ -26,7 +26,7 @@ import epicordon
 import epicordon.ingest.pipeline  # Imported here so that no reading is timed with its imports.
 
 # The number of nodes, and whether the weights have decimals.
-CASES = {"few pairs, counts": (1_000, False), "many pairs, decimals": (100_000, True)}
+CASES = {"few pairs, counts": (300, False), "many pairs, decimals": (100_000, True)}
 
 
 def write_edges(path: Path, rows: int, nodes: int, decimals: bool) -> None:

@@ -69,6 +69,12 @@ def test_times_are_not_taken_for_weights(read, refusal):
     assert read(text, count_rows=True).edges == {("1", "2"): 2, ("2", "1"): 1, ("1", "3"): 1}
 
 
+def test_ids_after_a_number_are_not_read_by_position(refusal):
+    assert "not evident" in refusal("0.5,1,2\n0.7,2,1\n0.9,2,3\n1.1,3,1\n")
+    contacts = "".join(f"{20 * i} {1000 + i % 9} {1000 + (i + 1) % 9}\n" for i in range(30))
+    assert "not evident" in refusal(contacts)
+
+
 def test_t100_uses_codes_and_passengers(read):
     text = (
         '"SEATS","PASSENGERS","ORIGIN_AIRPORT_ID","ORIGIN","DEST_AIRPORT_ID","DEST",\r\n'
@@ -78,16 +84,14 @@ def test_t100_uses_codes_and_passengers(read):
 
 
 def test_lodes_runs_from_home_to_work(read):
-    text = (
-        "w_geocode,h_geocode,S000,SA01,createdate\n010010201001000,010010202002000,4,1,20240101\n"
-    )
+    text = "w_geocode,h_geocode,S000,SA01\n010010201001000,010010202002000,4,1\n"
     assert read(text).edges == {("010010202002000", "010010201001000"): 4}
 
 
 def test_openflights_counts_airlines_and_joins_airports(read):
     routes = "Z1,1,AAA,7,NAN,8,,0,737\nZ2,\\N,AAA,7,NAN,8,Y,0,320 319\nZ1,1,NAN,8,AAA,7,,0,737\n"
     airports = (
-        '7,"Alpha, North","Alpha","Aland","AAA","XAAA",-6.5,145.25,52,10,"U","Etc/A","airport","Us"\n'
+        '7,"Alpha, North","Al","Aland","AAA","XAAA",-6.5,145.25,52,10,"U","Etc/A","airport","Us"\n'
         '8,"Nadi","Nadi","Fiji","NAN","NFFN",-17.75,177.5,59,\\N,\\N,\\N,"airport","Us"\n'
         '9,"Strip","Nowhere","Fiji",\\N,"NFXX",-17,177,5,12,"U","Etc/B","airport","Us"\n'
     )

@@ -59,9 +59,9 @@ def open_document(rows):
             return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p>'
         return f'<table:table-cell office:value-type="float" office:value="{value}">'
 
+    end = "</table:table-cell>"
     body = "".join(
-        f"<table:table-row>{''.join(cell(v) + '</table:table-cell>' for v in row)}</table:table-row>"
-        for row in rows
+        f"<table:table-row>{end.join(map(cell, row))}{end}</table:table-row>" for row in rows
     )
     content = (
         '<office:document-content><office:body><office:spreadsheet><table:table table:name="S">'

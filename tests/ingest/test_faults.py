@@ -39,9 +39,28 @@ def test_a_faulty_row_is_named(refusal, row, fault, after):
     assert fault in message
 
 
-@pytest.mark.parametrize("first", ["A,B,", "A,B,x", "A,B,NA", "X,Y,", "A,B", "A,B,1,5", "A,,1"])
+@pytest.mark.parametrize(
+    "first", ["A,B,", "A,B,x", "A,B,NA", "X,Y,", "Le Mans,Y,", "A,B", "A,B,1,5", "A,,1"]
+)
 def test_a_faulty_first_row_is_not_taken_for_a_title(refusal, first):
     assert "line 1: " in refusal(f"{first}\nB,A,2\nB,C,4\nC,A,1\nA,C,1\n")
+
+
+def test_a_short_first_row_is_not_taken_for_a_matrixs_header(refusal):
+    assert "line 1: the weight" in refusal("A,B,\nB,C,2\nC,A,4\nA,C,1\n")
+
+
+def test_an_empty_column_does_not_pass_its_role_on(refusal):
+    assert "not evident" in refusal("A,,2\nB,,3\nC,,4\n")
+
+
+@pytest.mark.parametrize("last", ["\nLe Mans,Z,", "\nLe Mans,Z,n/a", "Le Mans,Z,1,234,567"])
+def test_a_faulty_last_row_is_not_taken_for_a_footnote(refusal, last):
+    assert "line" in refusal(f"from,to,n\nA,B,5\nB,A,7\n{last}\n")
+
+
+def test_a_name_with_spaces_is_not_taken_for_a_footnote(refusal):
+    assert "line 5" in refusal("from to n\nA B 5\nB A 7\nB C 1\nSan Luis Obispo A 5\n")
 
 
 def test_the_other_faults_are_counted(refusal):

@@ -25,6 +25,8 @@ FORMS = {
     "titles and notes": "Table 1,,,\n,Destination,,\n" + MATRIX + "\nSource: survey,,,\n",
     "names beside the labels": "code,name,A,B,C\nA,Ash,0,5,2\nB,Box,1,9,0\nC,Cob,4,0,0\n",
     "names before the labels": "name,code,A,B,C\nAsh,A,0,5,2\nBox,B,1,9,0\nCob,C,4,0,0\n",
+    "names below the labels": ",A,B,C\n,Ash,Box,Cob\n" + BODY,
+    "remarks": ",A,B,C,Remarks\nA,0,5,2,\nB,1,9,0,revised\nC,4,0,0,\n",
     "decimal commas": ";A;B;C\nA;0;5,0;2,000\nB;1;9;0\nC;4;0;0\n",
 }
 
@@ -41,6 +43,10 @@ def test_numeric_labels_stay_labels(read, corner):
     text = f"{corner},02,01,10\n01,5,0,2\n02,9,1,0\n10,0,4,0\n"
     codes = {"A": "01", "B": "02", "C": "10"}
     assert read(text).edges == {(codes[s], codes[t]): w for (s, t), w in EDGES.items()}
+
+
+def test_a_matrix_of_one_node(read):
+    assert read(",A\nA,5\n").edges == {("A", "A"): 5}
 
 
 def test_nodes_called_sum_and_all_are_kept(read):
@@ -93,6 +99,7 @@ def test_a_pivoted_frame_is_a_matrix_in_memory_and_in_parquet(read, tmp_path):
         (",X,Y\nA,1,2\nB,3,4\nC,5,6\n", ["line 2", "not square"]),
         (",01,02,03\n1,0,5,2\n2,1,9,0\n3,4,0,0\n", ["line 2", "leading zeros"]),
         (",a,b,c\n" + BODY, ["letter case"]),
+        (MATRIX + "\n" + MATRIX, ["line 2", "above the header"]),
         (MATRIX + "C,1,1,1\n", ["line 5", "labelled 'C'"]),
         (MATRIX.replace("4,0,0", "4,-3,0"), ["line 4", "under 'B'", "negative"]),
         (MATRIX.replace("4,0,0", "4,<5,0"), ["line 4", "'<5'", "not a number"]),

@@ -14,7 +14,7 @@ import pandas as pd
 from epicordon import Reader, hookimpl
 
 def read(path, options):
-    return pd.DataFrame([line.split(">") for line in path.read_text().split()], columns=["from", "to"])
+    return pd.DataFrame([x.split(">") for x in path.read_text().split()], columns=["from", "to"])
 
 @hookimpl
 def epicordon_readers():
@@ -61,7 +61,7 @@ def test_registering_the_readers_loads_no_parser():
 def test_inspect_shows_the_network_and_a_config_that_reads_it(tmp_path):
     path = tmp_path / "no: #1.csv"
     path.write_text("from,to,seats,pax\nA,B,9,2\nB,A,9,8\nB,C,9,1\n")
-    with pytest.raises(epicordon.EpicordonError, match="--set columns.weight"):
+    with pytest.raises(epicordon.EpicordonError, match="--set columns"):
         inspect_network(path)
     text = inspect_network(path, options={"columns": {"weight": "pax"}, "top": "3"})
     lines = [" ".join(line.split()) for line in text.splitlines()]

@@ -57,6 +57,7 @@ FORMS = {
     "leading empty column": each_line(",{},{},{}"),
     "titles": "Table 3\nFlights, by origin, 2019\nYear,2019\n\n" + CLEAN,
     "padded titles": '"Flights, by origin",,\n,,\n' + CLEAN + ",,\n,,\n",
+    "row of units": HEADER + ",,(thousands)\n" + ROWS,
     "many titles": "".join(f"Remark {i} on the data\n" for i in range(20)) + CLEAN,
     "comments": '# one, "two\n% three\n' + CLEAN.replace("B,Cé", "# a note\nB,Cé") + "# end\n",
     "long preamble": "# remark\n" * 700 + GERMAN,
@@ -65,6 +66,8 @@ FORMS = {
     "footnote with no gap": CLEAN + "Figures are rounded,,\n",
     "footnote that fits": CLEAN + "Source: Civil aviation, table 4, 2019\n",
     "footnote among spaces": CLEAN.replace(",", " ") + "\nMade by the statistics office in 2019\n",
+    "footnote below a rule": CLEAN + "_____\n© The office\n",
+    "unlabelled total": CLEAN + ",,1241.5\n",
     "total row": CLEAN + "Total,,1241.5\n",
     "total row, then a footnote": CLEAN + "All,All,1241.5\n\nSource: the office\n",
     "subtotals": CLEAN + "B,Total,34\nB Total,,34\nGrand Total,,1241.5\n",
@@ -121,6 +124,12 @@ def test_a_row_that_was_commented_out_is_skipped_with_a_warning(read):
     assert "line 6" in reading.warnings
 
 
+def test_a_word_among_numeric_ids_is_data(read):
+    rows = ["Saint Malo,01,4", "01,02,5", "02,03,6", "03,01,7", "2A,01,1"]
+    assert len(read("\n".join(rows)).edges) == 5
+    assert len(read("\n".join(rows[:0:-1]).replace(",", " ")).edges) == 4
+
+
 def test_two_columns_count_their_rows(read):
     assert read("from,to\nA,B\nA,B\nB,A\n").edges == {("A", "B"): 2, ("B", "A"): 1}
     assert read("u,v\nv,w\nw,u\n").edges == {("u", "v"): 1, ("v", "w"): 1, ("w", "u"): 1}
@@ -131,6 +140,12 @@ def test_a_first_row_that_may_be_a_header_is_asked_about(read, refusal):
     assert "header: true" in refusal(text)
     assert len(read(text, header=False).edges) == 3
     assert len(read(text, header=True, columns={"source": 1, "target": 2}).edges) == 2
+
+
+def test_a_title_with_the_form_of_data_is_asked_about(read, refusal):
+    text = "Flights in 2019\n" + ROWS.replace(",", " ")
+    assert "skip_rows: 1" in refusal(text)
+    assert read(text, skip_rows=1).edges == EDGES
 
 
 def test_a_stray_line_of_numbers_is_skipped_with_a_warning(read):

@@ -91,6 +91,10 @@ def test_a_node_table_may_be_all_text(read):
     assert list(reading.network.nodes["name"]) == ["One", "Two", "Not any"]
 
 
+def test_a_node_table_may_have_only_ids(read):
+    assert "'NA'" in read(RING, nodes="id\n01\n02\n").warnings
+
+
 def test_names_and_coordinates_get_standard_columns(read):
     nodes = "fips;Label;LAT;Lng\n01;One;52.520;13.405\n02;Two;48,1;350\nNA;;123;\n"
     reading = read(RING, nodes=nodes)

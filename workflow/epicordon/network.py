@@ -75,7 +75,8 @@ class Network:
     def edge_values(self, column: str, rows: Indices | None = None) -> Floats:
         """A column of `edges` as finite numbers, for the given rows or all. Yes is 1, no is 0."""
         values = _column(self.edges, column, self._provenance.edge_file)
-        return _numbers(values, rows, lambda row: edge_place(self, row))
+        absent = "has no value, or is text that differs between repeated rows"
+        return _numbers(values, rows, lambda row: edge_place(self, row), absent)
 
     def node_values(self, column: str, rows: Indices | None = None) -> Floats:
         """A column of `nodes` as finite numbers, for the given rows or all. Yes is 1, no is 0."""
@@ -86,7 +87,7 @@ class Network:
                 f"{self._provenance.edge_file} has none. Add `nodes: FILE` to the network."
             )
         values = _column(self.nodes, column, file or "the node table")
-        return _numbers(values, rows, lambda row: node_place(self, row))
+        return _numbers(values, rows, lambda row: node_place(self, row), "has no value")
 
     def _node_rows(self, end: str) -> Indices:
         rows = pc.index_in(pa.array(self.edges[end]), pa.array(self.nodes["node"]))
@@ -141,7 +142,9 @@ def _column(table: pd.DataFrame, name: str, file: str) -> pd.Series:
     return table[alike[0]]
 
 
-def _numbers(column: pd.Series, rows: Indices | None, place: Callable[[int], str]) -> Floats:
+def _numbers(
+    column: pd.Series, rows: Indices | None, place: Callable[[int], str], absent: str
+) -> Floats:
     cells = column if rows is None else column.iloc[rows]
     if pd.api.types.is_numeric_dtype(cells):
         values = cells.to_numpy(float, na_value=np.nan)
@@ -154,7 +157,7 @@ def _numbers(column: pd.Series, rows: Indices | None, place: Callable[[int], str
     bad = np.flatnonzero(~np.isfinite(values))
     if bad.size:
         cell = cells.iloc[bad[0]]
-        fault = "has no value" if pd.isna(cell) else f"is {str(cell)!r}, not a finite number"
+        fault = absent if pd.isna(cell) else f"is {str(cell)!r}, not a finite number"
         others = f", and in {bad.size - 1:,} more like it" if bad.size > 1 else ""
         raise EpicordonError(
             f"{place(int(bad[0] if rows is None else rows[bad[0]]))}: {column.name!r} {fault}. "

@@ -3,11 +3,12 @@
 import re
 from dataclasses import dataclass, replace
 
+import numpy as np
 import yaml
 
 from epicordon.errors import EpicordonError, some_of
 from epicordon.ingest.numbers import is_number
-from epicordon.ingest.table import Table
+from epicordon.ingest.table import Table, trimmed
 from epicordon.ingest.vocabulary import end_pairs, squeezed, weight_names
 from epicordon.settings.network import NetworkOptions
 
@@ -16,6 +17,7 @@ _LAYOUTS = (
     ("BTS T-100", ("ORIGIN", "DEST", "PASSENGERS")),
     ("Census LODES, from home to work", ("h_geocode", "w_geocode", "S000")),
 )
+_SPREAD_ROWS = 5000
 _OPENFLIGHTS_ROUTE = (r"\w{2,3}", None, r"\w{3,4}", None, r"\w{3,4}", None, "Y?", r"\d")
 
 
@@ -112,10 +114,27 @@ def _find_ends(table: Table, given: dict[str, str]) -> Roles:
 
 
 def _pairs_by_position(table: Table, names: list[str]) -> list[tuple[str, str]]:
+    if table.positions and table.positions[-1] - table.positions[0] >= len(table.positions):
+        return []  # An empty column in between may be the one that should hold the ids.
     if len(names) == 3:
         text = [name for name in names if not _is_numeric(table, name)]
-        names = text if len(text) == 2 else names[:2] if _is_numeric(table, names[2]) else []
+        if len(text) == 2:
+            names = text
+        elif _is_numeric(table, names[2]) and (text or not _ids_come_last(table, names)):
+            names = names[:2]
     return [(names[0], names[1])] if len(names) == 2 else []
+
+
+def _ids_come_last(table: Table, names: list[str]) -> bool:
+    """Whether three columns of numbers look like a weight or a time, and then two ids."""
+    first, _, last = (table.sample(name) for name in names)
+    if all(map(str.isdigit, last)) and any(re.fullmatch(r"\d*[.,]\d*[1-9]", c) for c in first):
+        return True
+    # Spread over the table, since a sorted file starts with few sources.
+    rows = np.unique(np.linspace(0, len(table) - 1, _SPREAD_ROWS).astype(int))
+    left, middle, right = (set(trimmed(table.column(n).take(rows)).to_pylist()) for n in names)
+    as_usual, as_last = (len(middle & side) / len(middle | side) for side in (left, right))
+    return len(middle) > 5 and as_last > 0.5 and as_usual < as_last / 3
 
 
 def _find_weight(table: Table, roles: Roles) -> str | None:
@@ -126,7 +145,7 @@ def _find_weight(table: Table, roles: Roles) -> str | None:
     with_digits = [
         name
         for name in others
-        if any(re.search(r"\d", cell) for cell in table.sample(name))
+        if re.search(r"\d|^$", "".join(table.sample(name)))
         and not (table.is_graph and squeezed(name) in ("id", "key", "label", "edgeid"))
     ]
     candidates = named or [name for name in with_digits if _is_numeric(table, name)] or with_digits

@@ -15,6 +15,8 @@ from epicordon.ingest.faults import RowError
 from epicordon.ingest.summary import Summary
 from epicordon.ingest.vocabulary import SPREADSHEET_ERROR
 
+Row = list[str]
+
 COMMENT_MARKS = ("#", "%")
 _BATCH_CELLS = 500_000
 

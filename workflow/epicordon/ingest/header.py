@@ -1,46 +1,22 @@
 """Find where a table starts among titles and comments, and what its columns are called."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from epicordon.errors import EpicordonError
-from epicordon.ingest.grid import COMMENT_MARKS, Grid, first_filled, is_marked
+from epicordon.ingest.grid import COMMENT_MARKS, Grid, Row, first_filled, is_marked
 from epicordon.ingest.ids import loose_id
 from epicordon.ingest.numbers import is_number
-from epicordon.ingest.table import SAMPLE_ROWS, trimmed
+from epicordon.ingest.shape import Shape, find_shape, opening_rows
+from epicordon.ingest.table import trimmed
 from epicordon.ingest.vocabulary import FOOTNOTE, is_usual_header
 from epicordon.wording import counted, excerpt
 
-Row = list[str]
 _YEAR = re.compile(r"(19|20)\d\d")
-
-
-@dataclass(frozen=True)
-class Shape:
-    """What the rows of data look like."""
-
-    width: int
-    filled: frozenset[int]
-    """The columns that nearly always hold something."""
-    numeric: frozenset[int]
-    lead: int
-    """The first column in use."""
-
-    def fits(self, row: Row) -> bool:
-        return (
-            len(row) <= self.width
-            and self.is_covered_by(row)
-            and all(is_number(row[i]) for i in self.numeric & self.filled)
-            and not FOOTNOTE.match(first_filled(row))
-        )
-
-    def is_covered_by(self, row: Row, spare: int = 0) -> bool:
-        return sum(i >= len(row) or not row[i] for i in self.filled) <= spare
 
 
 @dataclass(frozen=True)
@@ -55,60 +31,44 @@ class Start:
 
 def find_start(grid: Grid, has_header: bool | None, expected: Collection[str]) -> Start:
     """Find the header, if any, and the first row of data. `expected` names likely headings."""
-    rows = _opening_rows(grid)
-    shape = _shape(rows, grid)
+    rows = opening_rows(grid)
+    shape = find_shape(rows, grid)
     found = None
     if has_header is not False:
         found = _matrix_header(rows, shape) or _named_header(rows, shape, expected)
     found = found or _by_shape(rows, shape, has_header, grid)
     above = found.first_row - bool(found.header)
     _note_titles({i: row for i, row in rows.items() if i < above}, found, rows, grid)
-    return found
+    return _below_subheadings(found, rows, grid) if found.header else found
 
 
-def _opening_rows(grid: Grid) -> dict[int, Row]:
-    """The first rows that are not blank, by their place in the grid."""
-    rows: dict[int, Row] = {}
-    plain = 0
-    for start in range(0, min(len(grid), 100 * SAMPLE_ROWS), SAMPLE_ROWS):
-        more = {i: row for i, row in enumerate(grid.rows(start, start + SAMPLE_ROWS), start) if row}
-        rows |= more
-        plain += sum(not is_marked(row) for row in more.values())
-        if plain > SAMPLE_ROWS // 3:
-            break
-    if not rows:
-        raise EpicordonError("it is empty. Check that it was saved or downloaded in full.")
-    return rows
-
-
-def _shape(rows: dict[int, Row], grid: Grid) -> Shape:
-    body = {i: row for i, row in rows.items() if not FOOTNOTE.match(first_filled(row))} or rows
-    for test in (
-        lambda row: sum(map(bool, row)) > 1,
-        lambda row: not is_marked(row) or bool(re.match(r"[#%]\w", first_filled(row))),
-        lambda row: any(map(is_number, row)),
+def _below_subheadings(start: Start, rows: dict[int, Row], grid: Grid) -> Start:
+    """Pass over a second header row, of units or of longer names."""
+    row, shape = rows.get(start.first_row, []), start.shape
+    over_numbers = [row[i] for i in shape.numeric if i < len(row)]
+    over_ids = row[shape.lead : shape.lead + 1]
+    if (
+        any(over_numbers)
+        and not any(map(is_number, row))
+        and all(not cell or cell[0] in "([" for cell in over_ids)
     ):
-        passed = {i: row for i, row in body.items() if test(row)}
-        # One dated title must not pass for the data of a table that has no numbers.
-        if passed and max(passed) >= sorted(body)[len(body) // 2]:
-            body = passed
-    widths = Counter(int(grid.cells.widths[i]) for i in reversed(body))
-    width = widths.most_common(1)[0][0]
-    typical = [row for i, row in body.items() if grid.cells.widths[i] == width]
-    filled = Counter(i for row in typical for i, cell in enumerate(row) if cell)
-    numeric = Counter(i for row in typical for i, cell in enumerate(row) if is_number(cell))
-    return Shape(
-        max(map(len, typical)),
-        frozenset(i for i, count in filled.items() if count > 0.7 * len(typical)),
-        frozenset(i for i, count in numeric.items() if count > 0.5 * filled[i]),
-        min((i for i, count in filled.items() if count >= 0.5 * len(typical)), default=0),
-    )
+        grid.summary.note(
+            "title rows",
+            f"Skipped {grid.place(start.first_row)}, as a second row of the header: "
+            f"{excerpt(grid.quote(row))}.",
+            1,
+        )
+        return replace(start, first_row=start.first_row + 1)
+    return start
 
 
 def _matrix_header(rows: dict[int, Row], shape: Shape) -> Start | None:
     """A row whose cells return as the labels of the rows below it."""
     lead = shape.lead
     labels = {i: loose_id(row[lead]) for i, row in rows.items() if len(row) > lead and row[lead]}
+    *_, top, last = [], *rows.values()
+    if top == ["", last[0]] and len(last) == 2:
+        return Start(top, max(rows), shape, is_matrix=True)  # A matrix of one node.
     for index, row in list(rows.items())[:50]:
         below = [label for i, label in labels.items() if i > index and len(rows[i]) > lead + 1]
         # R writes no cell for the corner.
@@ -118,7 +78,10 @@ def _matrix_header(rows: dict[int, Row], shape: Shape) -> Start | None:
             continue
         across = {loose_id(cell) for cell in header[lead + 1 :] if cell}
         shared = len(across.intersection(below))
-        distinct = len(set(below)) >= (1 if cornerless else 0.7) * len(below)
+        distinct = len(set(below)) > 0.7 * len(below)
+        full_rows = sum(len(other) == shape.width for i, other in rows.items() if i > index)
+        if cornerless and (full_rows > len(row) + 1 or len(shape.numeric - {0}) < len(row)):
+            continue
         numeric = sum(i > lead for i in shape.numeric) >= (len(header) - lead - 1) / 2
         if distinct and numeric and shared >= max(2, min(len(below), len(across)) / 2):
             return Start(header, index + 1, shape, is_matrix=True)
@@ -173,9 +136,17 @@ def _by_shape(rows: dict[int, Row], shape: Shape, has_header: bool | None, grid:
         if _counts_columns(rows[first]) and not shape.numeric.issuperset({0, 1}):
             return Start([""] * shape.width, first + 1, shape)
         if not shape.numeric and shape.width > 1 and not grid.usual_order:
-            _require_recurrence(rows[first], first, grid)
+            cure = "a header or a row of data. Add `header: true` or `header: false`"
+            _require_recurrence(rows[first], first, grid, cure)
+        *opening, last = rows[first]
+        if _YEAR.fullmatch(last) and all(map(str.islower, opening[1:])) and len(plain) > 3:
+            cure = (
+                f"a title or a row of data. Add `skip_rows: {grid.cells.lines[first]}` if it is a "
+                "title, or `header: false` if it is data"
+            )
+            _require_recurrence(opening, first, grid, cure)
     # A faulty first row of data must be reported, not taken for a title.
-    first = next((i for i in above if _is_like_data(rows[i], shape, rows)), first)
+    first = next((i for i in above if _is_like_data(i, shape, rows, grid)), first)
     return Start([], first, shape)
 
 
@@ -197,24 +168,27 @@ def _recurs(row: Sequence[str], rows: dict[int, Row]) -> bool:
     return any(first in other for other in rows.values() if other != row)
 
 
-def _is_like_data(row: Row, shape: Shape, rows: dict[int, Row]) -> bool:
+def _is_like_data(index: int, shape: Shape, rows: dict[int, Row], grid: Grid) -> bool:
+    row = rows[index]
     if sum(map(bool, row)) < 2 or FOOTNOTE.match(first_filled(row)):
         return False
     if len(row) > shape.width:
         return _recurs(row, rows) and not all(map(is_number, row))
-    return _recurs(row, rows) or not any(" " in cell for cell in row)
+    if grid.delimiter == " ":
+        complete = len(row) == shape.width and is_number(row[-1])
+        return complete or _recurs(row, rows) or all(map(is_number, row))
+    as_wide = grid.cells.widths[index] >= shape.width
+    return as_wide or _recurs(row, rows) or not any(" " in cell for cell in row)
 
 
-def _require_recurrence(row: Row, index: int, grid: Grid) -> None:
-    cells = pa.array([cell for cell in row if cell])
+def _require_recurrence(ids: Row, index: int, grid: Grid, doubt: str) -> None:
+    """Stop unless a later row uses one of these ids."""
+    cells = pa.array([cell for cell in ids if cell], pa.string())
     for column in grid.cells.columns:
         if pc.any(pc.is_in(trimmed(column[index + 1 :]), cells)).as_py():
             return
-    raise grid.fault(
-        index,
-        f"{excerpt(grid.quote(row))} may be a header or a row of data. Add `header: true` or "
-        "`header: false`.",
-    )
+    (row,) = grid.rows(index, index + 1)
+    raise grid.fault(index, f"{excerpt(grid.quote(row))} may be {doubt}.")
 
 
 def _note_titles(above: dict[int, Row], start: Start, rows: dict[int, Row], grid: Grid) -> None:
@@ -223,8 +197,9 @@ def _note_titles(above: dict[int, Row], start: Start, rows: dict[int, Row], grid
         grid.summary.note(
             "comment rows", f"Skipped {counted(comments, 'comment')} above the table.", comments
         )
-    for index, row in titles.items():
-        if start.shape.fits(row) and _recurs(row, rows) and not start.is_matrix:
+    fitting = {i: row for i, row in titles.items() if start.shape.fits(row) and any(row[1:])}
+    for index, row in fitting.items():
+        if _recurs(row, rows) or sum(map(_has_data, fitting.values())) > 2:
             raise grid.fault(
                 index,
                 f"this looks like data, but it is above the header on "

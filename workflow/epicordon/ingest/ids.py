@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from epicordon.ingest.faults import more_like_it
 from epicordon.ingest.summary import Summary
 from epicordon.ingest.table import Table, as_mask, is_text, trimmed
-from epicordon.ingest.vocabulary import SPREADSHEET_ERROR
+from epicordon.ingest.vocabulary import SPREADSHEET_ERROR, without_accents
 from epicordon.wording import counted, excerpt
 
 Codes = NDArray[np.int32]
@@ -76,9 +76,7 @@ def refuse_bad_ids(
 def loose_id(text: str) -> str:
     """An id without what spreadsheets and typists change: case, accents and padding zeros."""
     if not text.isascii():
-        text = "".join(
-            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-        )
+        text = without_accents(text)
     return _LEADING_ZEROS.sub("", _DECIMAL_ZEROS.sub("", " ".join(text.casefold().split())))
 
 
@@ -94,7 +92,7 @@ def difference(one: str, other: str) -> str:
         return "spaces"
     if unicodedata.normalize("NFC", one) == unicodedata.normalize("NFC", other):
         return "how Unicode composes the accents"
-    return "accents, letter case or leading zeros"
+    return "accents, invisible characters, letter case or leading zeros"
 
 
 def near_misses(missing: Iterable[str], known: Iterable[str]) -> dict[str, str]:
@@ -123,7 +121,7 @@ def warn_of_doubtful_ids(ids: pa.Array, summary: Summary) -> None:
             f"{more_like_it(len(twins))}",
             len(twins),
         )
-    if len(rounded := ids.filter(pc.match_substring_regex(ids, r"^\d[.,]\d+[eE]\+\d\d$"))):
+    if len(rounded := ids.filter(pc.match_substring_regex(ids, r"^\d[.,]\d+[eE]\+[1-9]\d$"))):
         summary.warn(
             "rounded ids",
             f"A spreadsheet seems to have rounded {counted(len(rounded), 'id')}, such as "

@@ -6,6 +6,7 @@ FILE_BYTES = 8 * 10**9
 MARKUP_BYTES = 2 * 10**9
 """For workbooks and graph formats, whose parsers need many times the file's size."""
 COLUMNS = 20_000
+ROWS = 2 * 10**8
 CELLS = 2 * 10**9
 SHEET_CELLS = 10**8
 EXPANSION = 250

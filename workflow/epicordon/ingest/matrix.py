@@ -15,11 +15,11 @@ from epicordon.ingest.numbers import EXACT, Numbers, describe_fault, is_number, 
 from epicordon.ingest.rows import EdgeRows
 from epicordon.ingest.table import Table, as_mask, as_text, is_text, trimmed
 from epicordon.ingest.totals import total_margins
-from epicordon.ingest.vocabulary import SOURCE_WORDS, TARGET_WORDS, words
+from epicordon.ingest.vocabulary import DASHES, SOURCE_WORDS, TARGET_WORDS, words
 from epicordon.settings.network import NetworkOptions
 from epicordon.wording import counted
 
-_NO_FLOW = pa.array(["", "-", "–", "—"])
+_NO_FLOW = pa.array(["", *DASHES])
 _LABEL_COLUMNS = 3
 
 
@@ -109,20 +109,17 @@ def _require_orientation(corner: str, options: NetworkOptions) -> None:
 
 
 def _flow_columns(table: Table, labels: str, down: set[str]) -> list[str]:
-    """All columns but the labels, and any names or row numbers that stand beside them."""
-    aside = [
-        name
-        for index, name in enumerate(table.names[:_LABEL_COLUMNS])
-        if name != labels
-        and table.header[index] not in down
-        and (
-            (
-                table.sample(name)[:3] in (["0", "1", "2"], ["1", "2", "3"])
-                and index < table.names.index(labels)
-            )
-            or (any(table.sample(name)) and not any(map(is_number, table.sample(name))))
-        )
-    ]
+    """All columns but the labels, and any names, remarks or row numbers that stand beside them."""
+    loose_labels = set(map(loose_id, down))
+
+    def is_aside(index: int, name: str) -> bool:
+        if name == labels or loose_id(table.header[index]) in loose_labels:
+            return False
+        cells = table.sample(name)
+        counts_rows = cells[:3] in (["0", "1", "2"], ["1", "2", "3"])
+        return not any(map(is_number, cells)) or (counts_rows and index < table.names.index(labels))
+
+    aside = [name for index, name in enumerate(table.names) if is_aside(index, name)]
     if aside:
         table.summary.note("columns", f"Ignored {some_of(aside)}, beside the matrix's labels.")
     return [name for name in table.names if name != labels and name not in aside]

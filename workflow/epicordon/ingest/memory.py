@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from epicordon.errors import EpicordonError
 from epicordon.ingest.numbers import EXACT
 from epicordon.ingest.summary import Summary
-from epicordon.ingest.table import Table
+from epicordon.ingest.table import Table, is_text
 
 
 def table_from(given: Any) -> Table:
@@ -37,7 +37,7 @@ def from_arrow(data: pa.Table, header: list[str]) -> Table:
         if pa.types.is_dictionary(column.type):
             column = column.cast(column.type.value_type)
         try:
-            if not pa.types.is_primitive(column.type) or pa.types.is_null(column.type):
+            if not is_text(column) and not _is_plain(column.type):
                 column = column.cast(pa.float64() if _is_fraction(column.type) else pa.string())
         except pa.ArrowException:
             summary.note("columns", f"Ignored {heading!r}, which holds neither text nor numbers.")
@@ -146,6 +146,10 @@ def _mixed_cell(cell: Any) -> str | None:
 
 def _label(value: Any) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def _is_plain(kind: pa.DataType) -> bool:
+    return pa.types.is_primitive(kind) and not pa.types.is_null(kind)
 
 
 def _is_fraction(kind: pa.DataType) -> bool:

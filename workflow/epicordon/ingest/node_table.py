@@ -149,7 +149,7 @@ def _one_row_a_node(
     frame: pd.DataFrame, node_of_row: Indices, keys: pa.ChunkedArray, table: Table
 ) -> pd.DataFrame:
     rows = np.flatnonzero(node_of_row >= 0)
-    repeats = frame.iloc[rows].set_index(node_of_row[rows]).reset_index(names=[None]).duplicated()
+    repeats = frame.iloc[rows].assign(node=node_of_row[rows]).duplicated()
     if count := repeats.sum():
         table.summary.note("merged rows", f"Dropped {counted(count, 'repeated row')}.", count)
     rows = rows[~repeats.to_numpy()]

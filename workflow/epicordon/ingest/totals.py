@@ -24,7 +24,7 @@ def total_rows(
         as_mask(pc.match_substring_regex(ids, pattern))
         for pattern in (SURE_TOTAL, POSSIBLE_TOTAL, "^$")
     )
-    if not (sure | possible).any():
+    if not (sure | possible | blank).any():
         return np.zeros(len(weights), dtype=bool)
     margin = sure | possible | blank
     plain = ~margin[sources] & ~margin[targets]
@@ -48,7 +48,8 @@ def total_rows(
                 f"Kept {ids[label].as_py()!r} as a node, since its rows are not sums of the "
                 "others. If they are totals, remove them.",
             )
-    totals = is_total[sources] | is_total[targets]
+    unlabelled = blank[sources] & blank[targets] & adds_up & (plain.sum() > 1)
+    totals = is_total[sources] | is_total[targets] | unlabelled
     if totals.any():
         named = is_total & ~sure
         doubtful = totals & ~adds_up & ~named[sources] & ~named[targets]
@@ -86,12 +87,11 @@ def total_margins(
         totals.append(sure[axis] | (suspect[axis] & adding[axis]))
         for index in np.flatnonzero(totals[axis]):
             doubt = "" if adding[axis][index] else ", though it is not the sum of the others"
-            table.summary.note(
-                "totals",
-                f"Skipped the {kind} of totals {labels[axis][index]!r}{doubt}.",
-                1,
-                warning=bool(doubt),
-            )
+            label = labels[axis][index]
+            if not sure[axis][index] and not _may_be_total(label, labels[1 - axis]):
+                doubt = ", as it is the sum of the others"
+            note = f"Skipped the {kind} {label!r} as totals{doubt}."
+            table.summary.note("totals", note, 1, warning=bool(doubt))
     return totals[0], totals[1]
 
 

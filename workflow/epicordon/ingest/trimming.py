@@ -1,6 +1,5 @@
 """Cut the table out of a grid: leave out blank rows, comments, repeated headers and footnotes."""
 
-import re
 from collections.abc import Collection
 from functools import reduce
 
@@ -10,20 +9,18 @@ import pyarrow.compute as pc
 
 from epicordon.arrays import Indices, Mask
 from epicordon.ingest.faults import more_like_it
-from epicordon.ingest.grid import Grid, first_filled, is_marked
-from epicordon.ingest.header import Row, Start, find_start
-from epicordon.ingest.numbers import is_number
-from epicordon.ingest.table import SAMPLE_ROWS, Table, as_mask, trimmed
-from epicordon.ingest.vocabulary import FOOTNOTE, POSSIBLE_TOTAL, SPREADSHEET_ERROR, SURE_TOTAL
+from epicordon.ingest.footnotes import end_of_data
+from epicordon.ingest.grid import Grid
+from epicordon.ingest.header import Start, find_start
+from epicordon.ingest.table import Table, as_mask, trimmed
+from epicordon.ingest.vocabulary import SPREADSHEET_ERROR
 from epicordon.wording import counted, excerpt
-
-_SEARCHED_COLUMNS = 8
 
 
 def cut_table(grid: Grid, has_header: bool | None, expected: Collection[str]) -> Table:
     """The grid's table. Whatever is left out is counted in the summary."""
     start = find_start(grid, has_header, expected)
-    first, stop = start.first_row, _end_of_data(grid, start)
+    first, stop = start.first_row, end_of_data(grid, start)
     columns = [column[first:stop] for column in grid.cells.columns]
     kept = ~_skipped(columns, start, grid)
     rows: Indices | range = range(first, stop)
@@ -54,70 +51,6 @@ def _filled(column: pa.ChunkedArray) -> Mask:
     if (doubtful := filled & as_mask(pc.less(column, "!"))).any():
         filled[doubtful] = as_mask(pc.not_equal(trimmed(column.filter(pa.array(doubtful))), ""))
     return filled
-
-
-def _end_of_data(grid: Grid, start: Start) -> int:
-    """Where the footnotes begin."""
-    offset = max(start.first_row, len(grid) - SAMPLE_ROWS)
-    rows = grid.rows(offset, len(grid))
-    end = len(rows)
-    while end and not _holds_data(rows[end - 1], start):
-        end -= 1
-    set_apart, notes = False, []
-    for index, row in enumerate(rows[end:], end):
-        if row and not is_marked(row) and row != start.header:
-            if _is_footnote(row, set_apart, offset + index, start, grid):
-                notes.append(index)
-            else:
-                # It stays, so that it is reported as the faulty row that it seems to be.
-                notes, set_apart = [], False
-                continue
-        set_apart = True
-    if not notes:
-        return len(grid)
-    count = sum(map(bool, rows[notes[0] :]))
-    grid.summary.note(
-        "footnote rows",
-        f"Skipped {counted(count, 'row')} of notes below the table, from "
-        f"{grid.place(offset + notes[0])}: {excerpt(grid.quote(rows[notes[0]]))}.",
-        count,
-    )
-    return offset + notes[0]
-
-
-def _holds_data(row: Row, start: Start) -> bool:
-    shape = start.shape
-    if not row or is_marked(row) or FOOTNOTE.match(first_filled(row)):
-        return False
-    has_number = any(is_number(row[i]) for i in shape.numeric if i < len(row))
-    if start.is_matrix:
-        return has_number
-    return (
-        len(row) <= shape.width and shape.is_covered_by(row) and (has_number or not shape.numeric)
-    )
-
-
-def _is_footnote(row: Row, set_apart: bool, index: int, start: Start, grid: Grid) -> bool:
-    first, filled = first_filled(row), [cell for cell in row if cell]
-    if FOOTNOTE.match(first):
-        return True
-    if re.search(SURE_TOTAL, first) or re.search(POSSIBLE_TOTAL, first):
-        return not any(map(is_number, filled))
-    if start.is_matrix and first in start.header:
-        return False
-    is_prose = " " in first if len(filled) == 1 else len(row) > start.shape.width + 1
-    if grid.delimiter == " " and is_number(first):
-        return set_apart and not any(map(is_number, filled[1:])) and len(filled) > 2
-    # A row that was cut short starts with an id, or with a part of one.
-    for column in grid.cells.columns[:_SEARCHED_COLUMNS]:
-        above = column[start.first_row : index]
-        if pc.any(
-            pc.starts_with(above, first) if len(filled) == 1 else pc.equal(above, first)
-        ).as_py():
-            return False
-    if set_apart:
-        return len(filled) == 1 or " " in grid.quote(row)
-    return is_prose or (not any(map(is_number, filled)) and len(first.split()) > 3)
 
 
 def _skipped(columns: list[pa.ChunkedArray], start: Start, grid: Grid) -> Mask:

@@ -38,8 +38,7 @@ def typed(table: Table, name: str) -> Floats | pa.ChunkedArray:
     """
     column = table.column(name)
     sample = [cell for cell in table.sample(name) if cell not in _NO_VALUE]
-    is_code = any(cell[0] == "0" and cell.isdigit() and len(cell) > 1 for cell in sample)
-    if is_text(column) and (is_code or sum(map(is_number, sample)) < len(sample) / 2):
+    if is_text(column) and (sum(map(is_number, sample)) < len(sample) / 2 or _has_codes(column)):
         return blank_as_null(trimmed(column))
     numbers = parse_numbers(column, table, repr(name))
     unread = np.isnan(numbers.values)
@@ -53,6 +52,12 @@ def typed(table: Table, name: str) -> Floats | pa.ChunkedArray:
     if numbers.undecided is not None:
         text[numbers.undecided] = [two_readings(cell) for cell in text[numbers.undecided]]
     return blank_as_null(pa.chunked_array([text], pa.string()))
+
+
+def _has_codes(column: pa.ChunkedArray) -> bool:
+    """Whether any cell has leading zeros, which a number would lose."""
+    from_zero = pc.unique(column.filter(pc.starts_with(column, "0")))
+    return bool(pc.any(pc.match_substring_regex(from_zero, r"^0\d+$")).as_py())
 
 
 def blank_as_null(text: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -65,13 +65,20 @@ POSSIBLE_TOTAL = r"(?i)^(sum|all|alle|ensemble)$|^(total|all|sum of)[ _:]|[ _]to
 FOOTNOTE = re.compile(
     r"(?i)^((data )?(sources?|notes?|footnotes?|quelle|fuente|fonte|bron|stand)\s*:|©|\*+\s|†)"
 )
+DASHES = ("-", "–", "—")
 SPREADSHEET_ERROR = r"^#(N/A|NV|[A-Z/0]+[!?])$"
+
+
+def without_accents(text: str) -> str:
+    """The text without combining marks and invisible characters."""
+    parts = unicodedata.normalize("NFKD", text)
+    return "".join(part for part in parts if unicodedata.category(part) not in ("Mn", "Cf"))
 
 
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
     """A heading's words, in lower case, without accents or a remark in brackets."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    plain = without_accents(name)
     plain = re.sub(r"\(.*?\)|\[.*?\]", " ", plain)
     plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain)
     plain = re.sub(r"(?i)^(from|to|source|target|origin|dest)(?=node|id$)", r"\1 ", plain)
@@ -125,9 +132,8 @@ def weight_names(names: Sequence[str]) -> list[str]:
 
 def is_usual_header(cells: Sequence[str]) -> bool:
     """Whether a row reads like the header of an edge list or of a node table."""
-    usual = frozenset().union(*NODE_NAMES.values(), {"beta", "delta", "population", "hgeocode"})
-    known = sum(squeezed(cell) in usual or squeezed(cell) == "wgeocode" for cell in cells)
-    return known >= 2 or bool(end_pairs(cells))
+    usual = _set("beta delta population hgeocode wgeocode").union(*NODE_NAMES.values())
+    return len(usual.intersection(map(squeezed, cells))) >= 2 or bool(end_pairs(cells))
 
 
 def _is_ratio(heading: tuple[str, ...]) -> bool:

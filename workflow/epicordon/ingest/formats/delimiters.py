@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from epicordon.ingest.faults import RowError
 from epicordon.ingest.numbers import is_number
+from epicordon.ingest.shape import is_figure
 from epicordon.ingest.summary import Summary
 from epicordon.ingest.vocabulary import is_usual_header
 
@@ -27,7 +28,7 @@ def find_delimiter(lines: list[str]) -> str:
             if sum(alike) > len(alike) / 2 and len(row) > 1 and is_usual_header(row):
                 return mark
     split = {mark: [row for row in rows if len(row) > 1] for mark, rows in split.items()}
-    numeric = {mark: [r for r in rows if any(map(is_number, r))] for mark, rows in split.items()}
+    numeric = {mark: [r for r in rows if any(map(is_figure, r))] for mark, rows in split.items()}
     # Words between spaces are a table only if nothing else is: titles and names have them too.
     tables = numeric if any(len(rows) > len(lines) / 3 for rows in numeric.values()) else split
     shapes = {
@@ -38,7 +39,7 @@ def find_delimiter(lines: list[str]) -> str:
     most = max(count for _, count in shapes.values())
     suited = [mark for mark, (_, count) in shapes.items() if count >= 0.6 * most]
     # In "A B 1,5" the comma belongs to the number.
-    if suited[:2] == [",", WHITESPACE] and shapes[WHITESPACE][0] > shapes[","][0]:
+    if suited[:2] == [",", WHITESPACE] and shapes[WHITESPACE][0] > 2:
         return WHITESPACE
     return suited[0]
 

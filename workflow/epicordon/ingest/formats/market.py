@@ -40,7 +40,7 @@ def read_market(path: Path, options: FileOptions) -> Table:
     size, dense, symmetric = shape[0], layout == "array", symmetry == "symmetric"
     if dense:
         count = size * (size + 1) // 2 if symmetric else size * size
-    limits.refuse_past(limits.CELLS, count, "entries")
+    limits.refuse_past(limits.ROWS, count, "entries")
 
     table = _entries(data, 1 if dense else 2 if field == "pattern" else 3, count, summary)
     columns = table.columns

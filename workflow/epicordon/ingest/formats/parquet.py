@@ -17,6 +17,7 @@ def read_parquet(path: Path, options: FileOptions) -> Table:
     try:
         with pq.ParquetFile(path) as file:
             footer = file.metadata
+            limits.refuse_past(limits.ROWS, footer.num_rows, "rows")
             limits.refuse_past(limits.CELLS, footer.num_rows * footer.num_columns, "cells")
             size = sum(footer.row_group(i).total_byte_size for i in range(footer.num_row_groups))
             limits.refuse_past(limits.FILE_BYTES, size, "bytes when unpacked")

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from epicordon.errors import EpicordonError
+from epicordon.ingest import limits
 from epicordon.ingest.decoding import as_utf8
 from epicordon.ingest.formats.delimiters import (
     DELIMITERS,
@@ -56,6 +57,8 @@ def read_text(path: Path, options: FileOptions) -> Grid:
 
 def split_text(data: bytes, skip_lines: int, delimiter: str | None, summary: Summary) -> Grid:
     """Split UTF-8 text. Arrow reads the middle of a long file, if all its rows are alike."""
+    if len(data) > limits.ROWS:
+        limits.refuse_past(limits.ROWS, data.count(b"\n"), "rows")
     start, line = _after_lines(data, 0, skip_lines), skip_lines + 1
     if declared := re.compile(rb'(?i)"?sep=([\t -~])"?[,;]*\n').match(data, start):
         start, line, delimiter = declared.end(), line + 1, delimiter or declared[1].decode()
