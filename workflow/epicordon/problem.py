@@ -113,6 +113,14 @@ def build_problem(network: Network, model: Model, every_item: bool = False) -> P
     return Problem(network, model, beta, delta, component, cyclic, levers)
 
 
+def items_of(problem: Problem, resource: str) -> Items:
+    """What a resource's cost was asked about."""
+    lever = problem.levers[resource]
+    rows = _Rows(problem.network, lever.items, resource == "traffic")
+    limit = _limit(rows, problem.model.resources()[resource], lever.uncontrolled)
+    return Items(resource, lever.uncontrolled, limit, rows.lookup)
+
+
 @dataclass(frozen=True)
 class _Rows:
     """Some rows of the edge table or of the node table."""

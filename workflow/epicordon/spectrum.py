@@ -155,7 +155,11 @@ class _Stepper:
         damping = np.maximum(rows.largest(-shortfall) / _LONGEST_STEP, 1e-15)
         pivots = np.minimum(inflow, 1e300) + damping * shifted
         coupling = np.minimum(terms, 1e300) / pivots[rows.targets]
-        change = self._solve(rows, coupling, shortfall * shifted / pivots, shifted / pivots)
+        level = shifted / pivots
+        # Only differences in shortfall matter. A row that is nearly all self-loop has a huge level,
+        # and would drown the other rows' residuals if it were not the one to measure from.
+        shortfall -= rows.largest(np.where(level == rows.largest(level), shortfall, -np.inf))
+        change = self._solve(rows, coupling, shortfall * level, level)
         return np.maximum(change - rows.largest(change), -_LONGEST_STEP)
 
     def _solve(self, rows: _Rows, coupling: Floats, right: Floats, level: Floats) -> Floats:

@@ -47,12 +47,14 @@ def _all_exponential(curve: Curve) -> bool:
     return all(isinstance(term, Exponential) for term in curve.terms)
 
 
-def local_model(curve: Curve, effort: Floats) -> Curve:
+def local_model(curve: Curve, effort: Floats, reach: Floats) -> Curve:
     """The tangent at `effort`, bent as the cost bends if that is upward.
 
     For a concave cost this lies above the cost everywhere, so a plan that it affords is affordable.
     """
     rise, slope, curvature = curve.derivatives(effort)
+    # A cost may start vertically, as a square root does.
+    slope = np.where(np.isfinite(slope), slope, 1e6 * curve.at(reach) / reach)
     bend = np.where(np.isfinite(curvature), np.maximum(curvature, 0), 0) / 2
     constant = curve.constant + rise - slope * effort + bend * effort**2
     terms = (Square(bend),) if bend.any() else ()

@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from epicordon.arrays import Indices
 from epicordon.costs.shape import local_model
 from epicordon.errors import EpicordonError
+from epicordon.problem import Efforts
 from epicordon.solvers.conic_costs import total_cost
 from epicordon.solvers.program import Limits, Program, Solution
 
@@ -87,21 +88,39 @@ def _refitted(program: Program, limits: Limits, settings: dict[str, float]) -> S
         for name, block in program.blocks.items()
         if total_cost(block, cp.Variable(len(block.low))) is None
     }
-    around = {name: block.low for name, block in opaque.items()}
+    around = program.lowest()
     solution = None
     for _ in range(_MOST_REFITS):
-        curves = {name: local_model(block.curve, around[name]) for name, block in opaque.items()}
+        curves = {n: local_model(block.curve, around[n], block.high) for n, block in opaque.items()}
         latest = solve_once(program.with_blocks(curve=curves), limits, settings)
         if latest is None:
             break
-        solution, around = latest, latest.efforts
+        solution, efforts = latest, latest.efforts
         misfit = sum(
-            np.abs(block.curve.at(around[name]) - curves[name].at(around[name])).sum()
+            np.abs(block.curve.at(efforts[name]) - curves[name].at(efforts[name])).sum()
             for name, block in opaque.items()
         )
-        if misfit <= 1e-10 * program.spent(around) or not opaque:
+        if misfit <= 1e-10 * program.spent(efforts) or not opaque:
             break
+        around = _last_affordable(program, around, efforts)
     return solution
+
+
+def _last_affordable(program: Program, start: Efforts, end: Efforts) -> Efforts:
+    """The last point on the line that is affordable to within 1%, so that a refit is feasible."""
+
+    def along(share: float) -> Efforts:
+        return {name: start[name] + share * (end[name] - start[name]) for name in start}
+
+    low, high = 0.0, 1.0
+    for _ in range(30):
+        middle = (low + high) / 2
+        costs = {n: block.cost(along(middle)[n]) / 1.01 for n, block in program.blocks.items()}
+        within = all(costs[name] <= block.cap for name, block in program.blocks.items())
+        low, high = (
+            (middle, high) if within and sum(costs.values()) <= program.budget else (low, middle)
+        )
+    return along(low)
 
 
 def solve_once(program: Program, limits: Limits, settings: dict[str, float]) -> Solution | None:

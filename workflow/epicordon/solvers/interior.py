@@ -78,8 +78,9 @@ def _iterates(layout: Layout) -> Iterator[tuple[Iterate, float]]:
 
 def _stake(point: Iterate) -> float:
     """The growth rate to measure errors against: mean δ, or less if the money buys far less."""
-    unit = point.layout.program.rate_unit
-    return float(np.clip(10 * abs(point.prices @ point.costs), 1e-13 * unit, unit))
+    program = point.layout.program
+    worth = max(abs(point.prices @ point.costs), program.thrift * point.layout.petty_cash)
+    return min(10 * float(worth), program.rate_unit)
 
 
 def _solution(program: Program, point: Iterate) -> Solution:

@@ -48,6 +48,13 @@ class Layout:
         self.shares = shares / shares.sum()
         """Each inequality's share of the duality gap on the central path."""
 
+        ranges = [
+            block.curve.at(block.high) - block.curve.at(block.low) for block in blocks.values()
+        ]
+        cheapest = min(cost.min(where=cost > 0, initial=program.most_money) for cost in ranges)
+        self.petty_cash = 1e-3 * float(cheapest)
+        """An amount that is negligible beside any item's cost."""
+
     def split(self, vector: Floats) -> Efforts:
         """A vector with a value for each effort, by resource."""
         return {name: vector[part] for name, part in self._parts.items()}

@@ -98,7 +98,7 @@ class _Tree:
             if self._out_of_time():
                 return
             tangents = {
-                name: local_model(block.curve, candidate.efforts[name])
+                name: local_model(block.curve, candidate.efforts[name], block.high)
                 for name, block in program.blocks.items()
                 if self.shapes[name] != "convex"
             }
