@@ -54,8 +54,8 @@ def _draw_investment(axes: Axes, network: Network, plan: Plan, scores: Floats, l
     if not shown.any():
         say_instead(axes, f"{label}\nis zero on every {kind}.")
         return
-    crowding = float(np.clip(np.log10(shown.sum()) / 5, 0, 1))
     for chosen, colour in ((costs == 0, MUTED), (costs > 0, RESOURCE_COLOURS["traffic"])):
+        crowding = min(np.log10(1 + (shown & chosen).sum()) / 5, 1)
         axes.plot(
             scores[shown & chosen],
             costs[shown & chosen],

@@ -29,7 +29,21 @@ from epicordon.plan import Plan
 from epicordon.problem import Problem
 
 _MOST_LABELLED = 60
+# In letters times points, so that smaller type may have more letters.
+_LONGEST_LABEL = 66
 _UNTOUCHED = "#d9dde2"
+
+
+class _Labels(NamedTuple):
+    """The nodes' ids in order of rank, or none if there are too many to read."""
+
+    texts: list[str]
+    size: float
+
+    @property
+    def room(self) -> float:
+        """In points."""
+        return 6 + 0.66 * self.size * max(map(len, self.texts)) if self.texts else 16
 
 
 class _Panel(NamedTuple):
@@ -37,16 +51,18 @@ class _Panel(NamedTuple):
     top: Axes
     side: Axes
     scale: Axes
+    labels: _Labels
 
 
 def matrix_figure(problem: Problem, plan: Plan | None) -> Figure:
     """Traffic with its row and column sums, beside the plan's investment with its own."""
     ranking = Ranking.of(problem.network)
     figure = Figure(figsize=(FULL_WIDTH, 4.25))
-    left, right = _panel(figure, 0.0), _panel(figure, FULL_WIDTH / 2)
+    labels = _labels(ranking)
+    left, right = _panel(figure, 0.0, labels), _panel(figure, FULL_WIDTH / 2, labels)
     _draw_traffic(left, ranking)
     if plan is None:
-        for axes in right[1:]:
+        for axes in (right.top, right.side, right.scale):
             axes.set_axis_off()
         say_instead(right.matrix, "No plan was solved.")
     else:
@@ -56,7 +72,16 @@ def matrix_figure(problem: Problem, plan: Plan | None) -> Figure:
     return figure
 
 
-def _panel(figure: Figure, offset: float) -> _Panel:
+def _labels(ranking: Ranking) -> _Labels:
+    count = len(ranking.order)
+    if count > _MOST_LABELLED:
+        return _Labels([], 0)
+    size = min(6.5, 180 / count)
+    ids = ranking.network.nodes["node"].to_numpy()[ranking.order]
+    return _Labels([clipped(node, int(_LONGEST_LABEL / size)) for node in ids], size)
+
+
+def _panel(figure: Figure, offset: float, labels: _Labels) -> _Panel:
     """Axes placed in inches, so that the matrix is square and its bars line up with it."""
     width, height = figure.get_size_inches()
 
@@ -65,12 +90,14 @@ def _panel(figure: Figure, offset: float) -> _Panel:
             ((offset + left) / width, bottom / height, across / width, up / height)
         )
 
-    left, bottom, side, bars = 0.56, 1.02, 2.5, 0.42
+    left = 0.26 + labels.room / 72
+    bottom, side, bars = left + 0.5, 3.06 - left, 0.42
     return _Panel(
         place(left, bottom, side, side),
         place(left, bottom + side + 0.05, side, bars),
         place(left + side + 0.05, bottom, bars, side),
         place(left, 0.38, side, 0.07),
+        labels,
     )
 
 
@@ -95,9 +122,12 @@ def _draw_investment(panel: _Panel, ranking: Ranking, problem: Problem, plan: Pl
     share = share_of_saturation(ranking, problem, plan)
     has_routes = ranking.matrix(problem.network.weights) > 0
     cells = np.where(share > 0, share, np.where(has_routes, -1, np.nan))
+    # A block's light routes cost most to saturate, so its share may stay far below 1.
+    deepest = share.max() if ranking.block > 1 and share.any() else 1
     shades = _shades("YlOrRd").with_extremes(under=_UNTOUCHED)
-    _draw_cells(panel, ranking, cells, shades, Normalize(0, 1))
+    _draw_cells(panel, ranking, cells, shades, Normalize(0, deepest))
     panel.scale.xaxis.set_major_formatter(PercentFormatter(1))
+    panel.scale.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     panel.scale.set_xlabel("Share of saturation (grey: route not cut)")
 
 
@@ -140,29 +170,28 @@ def _draw_cells(
         cells, shades, norm, interpolation="none", aspect="auto", extent=(first, last, last, first)
     )
     axes.spines[:].set_visible(True)
-    lighter = isinstance(norm, LogNorm) and np.nanmin(cells, initial=np.inf) < norm.vmin
+    lighter = isinstance(norm, LogNorm) and np.nanmin(cells, initial=np.inf) < image.get_clim()[0]
     extend = "min" if lighter else "neither"
     axes.figure.colorbar(image, cax=panel.scale, orientation="horizontal", extend=extend)
-    count = len(ranking.order)
-    if count > _MOST_LABELLED:
+    _label_nodes(axes, panel.labels)
+
+
+def _label_nodes(axes: Axes, labels: _Labels) -> None:
+    if not labels.texts:
         axes.set(xlabel="Source, by rank", ylabel="Target, by rank")
         for axis in (axes.xaxis, axes.yaxis):
             linear_ticks(axis)
         axes.tick_params(axis="y", labelrotation=90)
         return
-    size = min(6.5, 185 / count)
-    ids = ranking.network.nodes["node"].to_numpy()[ranking.order]
-    labels = [clipped(node, int(30 / size) + 1) for node in ids]
     # Plain texts cost a fraction of what as many ticks do.
-    left: dict[str, Any] = {"ha": "right", "va": "center_baseline", "size": size}
-    below: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 90, "size": size}
-    for rank, label in enumerate(labels, start=1):
-        axes.text(-0.01, rank, label, transform=axes.get_yaxis_transform(), **left)
-        axes.text(rank, -0.01, label, transform=axes.get_xaxis_transform(), **below)
-    room = 6 + 0.72 * size * max(map(len, labels))
+    left: dict[str, Any] = {"ha": "right", "va": "center_baseline", "size": labels.size}
+    below: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 90, "size": labels.size}
+    for rank, text in enumerate(labels.texts, start=1):
+        axes.text(-0.01, rank, text, transform=axes.get_yaxis_transform(), **left)
+        axes.text(rank, -0.01, text, transform=axes.get_xaxis_transform(), **below)
     axes.set(xticks=[], yticks=[])
-    axes.set_xlabel("Source", labelpad=room)
-    axes.set_ylabel("Target", labelpad=room)
+    axes.set_xlabel("Source", labelpad=labels.room)
+    axes.set_ylabel("Target", labelpad=labels.room)
 
 
 def _draw_bars(

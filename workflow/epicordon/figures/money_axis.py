@@ -25,7 +25,7 @@ class MoneyAxis:
         if not len(positive):
             return cls(math.inf, 1.0)
         # Evenly spaced budgets read best on an even scale, however many there are.
-        crowded = np.median(positive) < positive.max() / 5
+        crowded = np.median(positive) < positive.max() / 3
         if not crowded and positive.max() < 100 * positive.min() * len(positive):
             return cls(math.inf, positive.max())
         return cls(10.0 ** math.floor(math.log10(positive.min())), positive.max())
@@ -51,8 +51,11 @@ class MoneyAxis:
             powers = range(round(math.log10(self.knee)), math.floor(math.log10(self.largest)) + 1)
             powers = powers[:: math.ceil(len(powers) / most)]
             plain = powers[0] >= -3 and powers[-1] <= 5
-            labels = [number(10.0**power) if plain else power_of_ten(power) for power in powers]
-            return self.position([0, *(10.0**power for power in powers)]).tolist(), ["0", *labels]
+            amounts = [10.0**power for power in powers]
+            if plain and 2 * len(powers) <= most and powers.step == 1:
+                amounts = sorted([*amounts, *(3 * a for a in amounts if 3 * a <= self.largest)])
+            labels = map(number, amounts) if plain else map(power_of_ten, powers)
+            return self.position([0, *amounts]).tolist(), ["0", *labels]
         decade = 10.0 ** math.floor(math.log10(self.largest))
         steps = (size * decade for size in (0.2, 0.5, 1, 2, 5))
         step = next(step for step in steps if self.largest < most * step)

@@ -48,9 +48,9 @@ def power_of_ten(exponent: int) -> str:
 
 def percent(share: float) -> str:
     """A share that is never rounded to all or nothing unless it is."""
-    if 0 < share < 0.005:
-        return "under 1%"
-    return "over 99%" if 0.995 <= share < 1 else f"{number(round(100 * share), 1)}%"
+    if 0 < share < 1e-4:
+        return "under 0.01%"
+    return "over 99%" if 0.995 <= share < 1 else f"{number(100 * share, 2)}%"
 
 
 def clipped(text: object, length: int) -> str:

@@ -64,29 +64,30 @@ def pace(growth_rate: float) -> str:
 
 
 def containment_price(
-    sweep: pd.DataFrame, tolerance: float, evidence: Results | None = None
+    sweep: pd.DataFrame, tolerance: float, first_point: Results | None = None
 ) -> Price | None:
-    """The cheapest known way to zero growth, among the plans of one model and its comparison."""
+    """The cheapest known way to zero growth, among the plans of one model.
+
+    Only a grid's first point has had a search of its own for that cost.
+    """
     rows = solved(sweep)
     rows = rows[rows["growth_rate"] <= tolerance]
     exact = (rows["status"] == "optimal") & (rows["target"] == 0) | (rows["spent"] == 0)
     prices = [Price(*pair) for pair in zip(rows["spent"], exact, strict=True)]
-    if evidence and evidence.outcomes.least_cost >= 0:
-        proven = evidence.threshold_status == "optimal"
-        prices.append(Price(evidence.outcomes.least_cost, proven))
+    if first_point and first_point.outcomes.least_cost >= 0:
+        proven = first_point.threshold_status == "optimal"
+        prices.append(Price(first_point.outcomes.least_cost, proven))
     return min(prices, key=lambda price: (not price.proven, price.amount), default=None)
 
 
-def grid_prices(results: Results) -> dict[str, Price | None]:
-    """The price of containment at each point of the grid, by the point's title."""
-    values = grid_values(results.sweep)
-    return {
-        point_title(values.loc[rows.index[0]].to_dict()): containment_price(
-            rows, results.tolerance, results if place == 0 else None
-        )
-        for place, (point, rows) in enumerate(results.sweep.groupby("point", sort=False))
-        if point
-    }
+def grid_prices(results: Results) -> list[tuple[str, Price | None]]:
+    """The title of each point of the grid, and the price of containment there."""
+    values, prices = grid_values(results.sweep), []
+    for place, (point, rows) in enumerate(results.sweep.groupby("point", sort=False)):
+        if point:
+            price = containment_price(rows, results.tolerance, None if place else results)
+            prices.append((point_title(values.loc[rows.index[0]].to_dict()), price))
+    return prices
 
 
 def resources_in_words(results: Results) -> str:
@@ -139,7 +140,7 @@ def _against_policies(results: Results) -> list[str]:
 
 def _for_grid(results: Results) -> Answer:
     prices = grid_prices(results)
-    found = [price for price in prices.values() if price]
+    found = [price for _, price in prices if price]
     settings = counted(len(prices), "setting")
     sentences = [f"This scenario tries {settings} of {' and '.join(grid_values(results.sweep))}."]
     if not found:

@@ -17,6 +17,7 @@ from epicordon.figures import vocabulary
 from epicordon.figures.sweep import featured, spread
 from epicordon.report import tables
 from epicordon.report.answer import answer, grid_prices, resources_in_words
+from epicordon.report.caveats import caveats
 from epicordon.report.inputs import model_inputs, network_inputs
 from epicordon.report.payload import payload
 from epicordon.report.places import coordinates
@@ -28,7 +29,7 @@ log = logging.getLogger(__name__)
 
 MOST_BYTES = 10_000_000
 _HERE = Path(__file__).parent
-_SCRIPTS = ("text", "charts", "map", "actions", "page")
+_SCRIPTS = ("text", "charts", "geography", "circle", "map", "actions", "page")
 # Room for the page's frame, and for each scenario's tab.
 _FRAME_BYTES, _TAB_BYTES = 100_000, 1_000
 
@@ -96,7 +97,7 @@ def _scenario(results: Results, detail: Detail, page_folder: Path) -> dict[str, 
     plans = tables.plan_rows(results, tables.chosen_plans(sweep, detail.plans))
     usable = [plan for plan in plans if plan["status"] != "failed"] if detail.actions else []
     first = featured(sweep)
-    prices = list(grid_prices(results).items())
+    prices = grid_prices(results)
     return {
         "results": results,
         "detail": detail,
@@ -106,7 +107,7 @@ def _scenario(results: Results, detail: Detail, page_folder: Path) -> dict[str, 
         "first_plan": None if first is None else first["plan"],
         "points": [prices[place] for place in spread(len(prices), 5 * detail.plans)],
         "point_count": len(prices),
-        "caveats": tables.caveats(results),
+        "caveats": caveats(results),
         "means": resources_in_words(results),
         "mapped": coordinates(results.problem.network) is not None,
         "policies": tables.policy_rows(results),

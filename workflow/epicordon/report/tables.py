@@ -1,7 +1,6 @@
 """The rows of the page's fixed tables, in words."""
 
 import math
-from collections import Counter
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,6 @@ from epicordon.figures.sweep import featured, policy_colours, spread
 from epicordon.figures.vocabulary import MUTED, number, percent, plan_title
 from epicordon.report.answer import pace
 from epicordon.report.results import Results
-from epicordon.wording import counted
 
 Row = dict[str, Any]
 
@@ -67,6 +65,10 @@ def policy_rows(results: Results) -> list[Row]:
         return []
     if results.threshold_status == "failed":
         table = table[table["policy"] != "optimal"]
+    if results.threshold_status == "feasible":
+        table = table.assign(
+            label=table["label"].mask(table["policy"] == "optimal", "Best plan found")
+        )
     colours, dearest = policy_colours(results.outcomes), table["cost"].max()
     return [
         {
@@ -97,23 +99,3 @@ def policy_rates(results: Results) -> dict[str, dict[str, float]]:
         str(label): dict(zip(rows["plan"], rows["growth_rate"], strict=True))
         for label, rows in (() if table is None else table.groupby("label", sort=False))
     }
-
-
-def caveats(results: Results, most: int = 4) -> list[str]:
-    """What the reader must know before trusting the answer."""
-    sweep, total = results.sweep, len(results.sweep)
-    statuses = Counter(sweep["status"])
-    meanings = {
-        "failed": "could not be solved. Run the workflow again to retry",
-        "feasible": "could not be proven optimal. The proof section says how much may be lost",
-        "unreachable": "had a target that no spending reaches",
-    }
-    lines = [
-        f"{statuses[status]:,} of {counted(total, 'plan')} {meaning}."
-        for status, meaning in meanings.items()
-        if statuses[status]
-    ]
-    notes = Counter(line for note in sweep["note"].dropna() for line in note.splitlines())
-    # A note on most of the plans is about the model, as with units that look wrong.
-    lines += [note for note, count in notes.most_common(most) if 2 * count > total]
-    return lines + results.origin.warnings

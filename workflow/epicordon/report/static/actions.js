@@ -11,7 +11,7 @@ function listActions(data, plan) {
     const levels = { traffic: routes.weight, prevention: nodes.beta, correction: nodes.delta };
     const [before, change] = [levels[resource][item], plan[resource].change[k]];
     const id = ends.map((node) => nodes.id[node]).join(" → ");
-    const named = ends.some((node) => nodes.name[node]);
+    const named = ends.some((node) => nodes.name[node] && nodes.name[node] !== nodes.id[node]);
     const name = named ? ends.map((node) => nodes.name[node] || nodes.id[node]).join(" → ") : "";
     return {
       ends,
@@ -38,9 +38,28 @@ function matching(actions, query) {
 }
 
 const COLUMNS = {
-  traffic: { id: "Route", before: "Traffic now", after: "Allowed", removed: "Removed", share: "Cut", cost: "Cost" },
-  prevention: { id: "Node", before: "Infection rate now", after: "Planned rate", share: "Cut", cost: "Cost" },
-  correction: { id: "Node", before: "Recovery rate now", after: "Planned rate", share: "Rise", cost: "Cost" },
+  traffic: {
+    id: "Route",
+    before: "Traffic now",
+    after: "Allowed",
+    removed: "Removed",
+    share: "Cut",
+    cost: "Cost",
+  },
+  prevention: {
+    id: "Node",
+    before: "Infection rate now",
+    after: "Planned rate",
+    share: "Cut",
+    cost: "Cost",
+  },
+  correction: {
+    id: "Node",
+    before: "Recovery rate now",
+    after: "Planned rate",
+    share: "Rise",
+    cost: "Cost",
+  },
 };
 
 function cellClass(key) {
@@ -49,8 +68,13 @@ function cellClass(key) {
 }
 
 function cell(row, key) {
-  if (key === "id") return element("td", "text", element("b", "", row.id), " ", element("small", "", row.name));
-  return element("td", cellClass(key), key === "share" ? percent(row.share) : number(row[key]));
+  if (key === "id")
+    return element("td", "text", element("b", "", row.id), " ", element("small", "", row.name));
+  return element(
+    "td",
+    cellClass(key),
+    key === "share" ? percent(row.share) : number(row[key], 3, true),
+  );
 }
 
 class ActionTable {
@@ -101,9 +125,17 @@ class ActionTable {
 
   describe(shown) {
     if (!this.count) return "None in this plan.";
-    const [thing, top] = this.resource === "traffic" ? ["route", "that lose most traffic"] : ["node", "that cost most"];
-    const found = counted(this.rows.length, this.rows.length < this.listed ? `matching ${thing}` : thing);
-    const showing = shown ? `Showing ${shown.toLocaleString("en")} of ${found}.` : "Nothing matches the search.";
+    const [thing, top] =
+      this.resource === "traffic"
+        ? ["route", "that lose most traffic"]
+        : ["node", "that cost most"];
+    const found = counted(
+      this.rows.length,
+      this.rows.length < this.listed ? `matching ${thing}` : thing,
+    );
+    const showing = shown
+      ? `Showing ${shown.toLocaleString("en")} of ${found}.`
+      : "Nothing matches the search.";
     if (this.listed === this.count) return showing;
     const all = this.count.toLocaleString("en");
     return `${showing} This page holds only the top ${counted(this.listed, thing)}, those ${top}. The CSV has all ${all}.`;

@@ -11,7 +11,12 @@ function plot(holder, traces, layout, config = {}) {
     margin: { l: 8, r: 8, t: 8, b: 8 },
     hoverlabel: { font, bgcolor: "#fff", bordercolor: colour("muted"), align: "left" },
   };
-  const options = { displayModeBar: false, displaylogo: false, showTips: false, typesetMath: false };
+  const options = {
+    displayModeBar: false,
+    displaylogo: false,
+    showTips: false,
+    typesetMath: false,
+  };
   return Plotly.react(holder, traces, { ...shared, ...layout }, { ...options, ...config });
 }
 
@@ -126,6 +131,8 @@ function describeOutbreak(without, withPlan) {
   const both = (key) =>
     `${percent(withPlan[key].at(-1))} with this plan and ${percent(without[key].at(-1))} without`;
   const share = `At time ${number(without.duration)}, the share of nodes infected is`;
-  const ended = without.repeats ? ` The share of random runs that have died out is ${both("extinct")}.` : "";
+  const ended = without.repeats
+    ? ` The share of random runs that have died out is ${both("extinct")}.`
+    : "";
   return `${share} ${both("mean_field")}.${ended}`;
 }

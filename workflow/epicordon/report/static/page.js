@@ -9,8 +9,13 @@ function describePlan(plan) {
     .filter(([resource]) => plan[resource].count)
     .map(([resource, verb, thing]) => `${verb} ${counted(plan[resource].count, thing)}`);
   const { spent, outcome, pace, status } = plan.summary;
-  const doing = deeds.length ? `For ${spent}, this plan ${new Intl.ListFormat("en-GB").format(deeds)}.` : "This plan does nothing.";
-  const caveat = { feasible: " A better plan may exist.", unreachable: " The target is out of reach." }[status] ?? "";
+  const doing = deeds.length
+    ? `For ${spent}, this plan ${new Intl.ListFormat("en-GB").format(deeds)}.`
+    : "This plan does nothing.";
+  const caveat =
+    { feasible: " A better plan may exist.", unreachable: " The target is out of reach." }[
+      status
+    ] ?? "";
   return `${doing} The outbreak ${outcome.toLowerCase()}${pace ? `: it ${pace} units of time` : ""}.${caveat}`;
 }
 
@@ -20,7 +25,9 @@ class Scenario {
     this.data = data;
     this.find = (selector) => article.querySelector(selector);
     this.select = this.find(".selector select");
-    this.tables = [...article.querySelectorAll(".actions")].map((holder) => new ActionTable(holder));
+    this.tables = [...article.querySelectorAll(".actions")].map(
+      (holder) => new ActionTable(holder),
+    );
     this.steppers = [...article.querySelectorAll("[data-step]")];
     this.select.addEventListener("change", () => this.draw());
     this.find(".toolbar input").addEventListener("input", () => this.drawActions());
@@ -47,15 +54,24 @@ class Scenario {
       button.disabled = !data.plans[select.selectedIndex + Number(button.dataset.step)];
     }
     const figures = element("small", "", `growth rate ${summary.rate}, for ${summary.spent}`);
-    find("output").replaceChildren(element("span", `outcome ${summary.tone}`, summary.outcome), figures);
+    find("output").replaceChildren(
+      element("span", `outcome ${summary.tone}`, summary.outcome),
+      figures,
+    );
     find('[data-text="plan"]').textContent = describePlan(plan);
     const link = find("[data-folder]");
-    link.href = `${link.dataset.folder}/${summary.plan}/actions.csv`.split("/").map(encodeURIComponent).join("/");
+    link.href = `${link.dataset.folder}/${summary.plan}/actions.csv`
+      .split("/")
+      .map(encodeURIComponent)
+      .join("/");
     this.actions = listActions(data, plan);
     this.drawActions();
     drawCurve(find('[data-chart="curve"]'), data.curve, summary.plan);
     if (data.uncontrolled) {
-      find('[data-text="outbreak"]').textContent = describeOutbreak(data.uncontrolled, plan.outbreak);
+      find('[data-text="outbreak"]').textContent = describeOutbreak(
+        data.uncontrolled,
+        plan.outbreak,
+      );
       drawOutbreak(this.article, data.uncontrolled, plan.outbreak);
     }
   }
@@ -68,7 +84,8 @@ class Scenario {
       table.show(found[table.resource], actions[table.resource].length, plan[table.resource].count);
     }
     const note = drawMap(find('[data-chart="map"]'), this.data.nodes, found);
-    find('[data-text="map"]').textContent = note + (query ? " Only actions that match the search are drawn." : "");
+    find('[data-text="map"]').textContent =
+      note + (query ? " Only actions that match the search are drawn." : "");
     find('[data-text="key"]').replaceChildren(...mapKey(found));
   }
 }
@@ -79,10 +96,12 @@ const scenarios = new Map();
 function showScenario() {
   const current = articles.find((article) => `#${article.id}` === location.hash) ?? articles[0];
   for (const article of articles) article.hidden = article !== current;
-  for (const tab of document.querySelectorAll(".scenarios a")) tab.ariaCurrent = tab.hash === `#${current.id}`;
+  for (const tab of document.querySelectorAll(".scenarios a"))
+    tab.ariaCurrent = tab.hash === `#${current.id}`;
   const data = current.querySelector("script");
   if (!data) return;
-  if (!scenarios.has(current)) scenarios.set(current, new Scenario(current, JSON.parse(data.textContent)));
+  if (!scenarios.has(current))
+    scenarios.set(current, new Scenario(current, JSON.parse(data.textContent)));
   scenarios.get(current).draw();
 }
 

@@ -1,16 +1,19 @@
 // Numbers and words. Users' text reaches the page only through `element` and `literal`.
 
-function number(value, digits = 3) {
+/** Whole units when large, else `digits` significant ones. `padded` keeps their trailing zeros. */
+function number(value, digits = 3, padded = false) {
   const size = Math.abs(value);
   if (size && (size < 1e-4 || size >= 1e12)) return value.toExponential(digits - 1);
   const whole = size >= 10 ** (digits - 1);
-  const precision = whole ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
+  const precision = whole
+    ? { maximumFractionDigits: 0 }
+    : { maximumSignificantDigits: digits, minimumSignificantDigits: padded ? digits : 1 };
   return value.toLocaleString("en", precision);
 }
 
 function percent(share) {
-  if (share > 0 && share < 0.005) return "under 1%";
-  return share >= 0.995 && share < 1 ? "over 99%" : `${number(Math.round(100 * share))}%`;
+  if (share > 0 && share < 1e-4) return "under 0.01%";
+  return share >= 0.995 && share < 1 ? "over 99%" : `${number(100 * share, 2)}%`;
 }
 
 function counted(count, thing) {
