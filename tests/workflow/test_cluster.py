@@ -110,6 +110,6 @@ def test_slurm_gives_the_results_of_a_local_run(tmp_path):
         "COMPLETED rule_components": 1,
         "COMPLETED rule_choose_budgets": 1,
         "COMPLETED rule_small_solves_solve": 1,
-        "COMPLETED rule_solve_batch": 3,
+        "COMPLETED rule_solve_batch": 2,
     }
     assert "Nothing to be done" in run_workflow(cluster, *sweeps).output

@@ -96,7 +96,7 @@ def test_a_killed_batch_resumes_and_loses_no_finished_solve(folder):
     budgets = [step / 8 for step in range(25)]
     write_config(folder, pair_config(folder, budgets=budgets))
     finished = stop_midway(folder, signal.SIGKILL)
-    assert {"budget-1.25", "budget-1.875"} <= finished.keys()
+    assert {"budget-1.625", "budget-1.875"} <= finished.keys()
     assert "budget-2" not in finished
 
     assert "--unlock" in run_workflow(folder, SWEEP, fails=True).output

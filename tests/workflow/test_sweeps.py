@@ -29,7 +29,7 @@ def test_a_batched_grid_is_cached_plan_by_plan(tmp_path):
     config = pair_config(tmp_path, budgets=budgets, grid={"traffic": costs})
     run = run_workflow(tmp_path, SWEEP, config=config)
 
-    assert {job for job in run.jobs if "solve" in job} == {f"solve_batch s {n}" for n in range(3)}
+    assert {job for job in run.jobs if "solve" in job} == {f"solve_batch s {n}" for n in range(2)}
     assert "of 26 plans in sweep.parquet (26 optimal)" in run.output
     sweep = pd.read_parquet(tmp_path / SWEEP)
     assert sweep["budget"].tolist() == budgets * 2

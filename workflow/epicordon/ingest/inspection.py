@@ -1,10 +1,8 @@
 """What `epicordon inspect` shows: how a file was read, and a config to start from."""
 
-import logging
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +15,7 @@ from epicordon.ingest.pipeline import ingest
 from epicordon.ingest.selection import incoming_weight, spectral_radius
 from epicordon.ingest.summary import Summary
 from epicordon.network import Network
+from epicordon.quiet import quietly
 from epicordon.settings.network import NetworkOptions
 
 _BUSIEST = 10
@@ -30,7 +29,7 @@ def inspect_network(
     """The whole text. `options` holds keys of a network in the config."""
     checked = NetworkOptions.checked(options or {}, "--set")
     try:
-        with _without_logging():
+        with quietly():
             network, summary = ingest(edges, nodes, checked)
             network, components = extract_components(network, checked.components)
     except EpicordonError as error:
@@ -53,18 +52,6 @@ def inspect_network(
         for title, lines in sections.items()
     ]
     return "\n\n".join([*shown, _config(edges, nodes, checked, has_cycle=radius > 0)])
-
-
-@contextmanager
-def _without_logging() -> Iterator[None]:
-    """The text says all that the log would."""
-    logger = logging.getLogger("epicordon")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
 
 
 def _with_flags(message: str) -> str:

@@ -155,7 +155,8 @@ class Jobs:
 
 def batches(plans: list[str]) -> list[list[str]]:
     """Batches grow, and so does their number, with the square root of the number of plans."""
-    size = math.ceil(2 * math.sqrt(len(plans)))
+    count = max(2, math.ceil(math.sqrt(len(plans)) / 4))
+    size = math.ceil(len(plans) / count)
     return [plans[start : start + size] for start in range(0, len(plans), size)]
 
 

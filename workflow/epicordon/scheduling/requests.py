@@ -1,4 +1,4 @@
-"""The memory and time that a job asks a cluster for. `benchmarks/requests.py` measures them."""
+"""The memory and time that a job asks a cluster for, as measured by benchmarks/job_sizes.py."""
 
 import json
 import math
@@ -16,13 +16,14 @@ _PACKED = (".gz", ".bz2", ".xz", ".zip", ".tgz", ".xlsx", ".ods", ".parquet", ".
 
 
 class Need(NamedTuple):
-    """What a stage takes for each million edges, with a margin."""
+    """What a job takes, or asks for."""
 
     megabytes: float
     seconds: float
 
 
-NEEDS = {
+# For each million edges, and the time also for each plan that the job covers.
+_NEEDS = {
     "ingest": Need(600, 30),
     "components": Need(300, 10),
     "solve": Need(3000, 600),
@@ -31,17 +32,24 @@ NEEDS = {
 _OTHER_NEEDS = Need(3000, 3600)
 
 
+def request(stage: str, edges: float, plans: int) -> Need:
+    """What a job asks for at its first attempt."""
+    need, millions = _NEEDS.get(stage, _OTHER_NEEDS), edges / 1e6
+    return Need(
+        _BASE_MEGABYTES + need.megabytes * millions,
+        _BASE_SECONDS + plans * (1 + need.seconds * millions),
+    )
+
+
 def requests(stage: str) -> dict[str, Callable[..., int]]:
     """`mem_mb` and `runtime` (in minutes) for a rule's resources. Each retry doubles both."""
-    need = NEEDS.get(stage, _OTHER_NEEDS)
 
     def mem_mb(wildcards: Any, input: Any, attempt: int) -> int:
-        megabytes = _BASE_MEGABYTES + need.megabytes * _edges(input) / 1e6
-        return math.ceil(megabytes) * 2 ** (attempt - 1)
+        return math.ceil(request(stage, _edges(input), 1).megabytes) * 2 ** (attempt - 1)
 
     def runtime(wildcards: Any, input: Any, attempt: int) -> int:
-        each = 1 + need.seconds * _edges(input) / 1e6
-        return math.ceil((_BASE_SECONDS + _solves(input) * each) / 60) * 2 ** (attempt - 1)
+        minutes = request(stage, _edges(input), _plans(input)).seconds / 60
+        return math.ceil(minutes) * 2 ** (attempt - 1)
 
     return {"mem_mb": mem_mb, "runtime": runtime}
 
@@ -62,7 +70,9 @@ def _edges(input: Any) -> float:
     return max(stored, default=sum(_rows_at_most(Path(file)) for file in input.get("data", ())))
 
 
-def _solves(input: Any) -> int:
+def _plans(input: Any) -> int:
+    if sweep := input.get("sweep"):
+        return _stored_rows(Path(sweep))
     # Until `auto` budgets are known, Snakemake puts their file in the place of a batch's own.
     settings = json.loads(Path(input.get("job")).read_text()).get("settings", {})
     # Choosing budgets takes two solves for each point of a grid.

@@ -6,6 +6,7 @@ The input named `job` is the file that holds the stage's name and settings.
 import json
 import logging
 import os
+import resource
 import sys
 import time
 from importlib import import_module
@@ -19,7 +20,7 @@ from epicordon.stages.receipt import Receipt, receipt_path
 
 logger = logging.getLogger("epicordon")
 
-THREAD_VARIABLES = (
+_THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
@@ -33,7 +34,7 @@ THREAD_VARIABLES = (
 def main(arguments: list[str]) -> int:
     """Run the stage, leave a receipt, and return the exit status."""
     threads, *named_paths, log = arguments
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, threads))
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, threads))
     # Numerical libraries read those variables once, when this line first imports them.
     from epicordon.stages.job import Job
 
@@ -49,7 +50,8 @@ def main(arguments: list[str]) -> int:
     started, status = time.perf_counter(), 1
     try:
         import_module(f"epicordon.stages.{order['stage']}").run(job)
-        logger.info("Finished in %.2f s.", time.perf_counter() - started)
+        seconds = time.perf_counter() - started
+        logger.info("Finished in %.2f s, with at most %d MB of memory.", seconds, _peak_megabytes())
         status = 0
     except EpicordonError as error:
         receipt.errors.append(str(error))
@@ -61,6 +63,11 @@ def main(arguments: list[str]) -> int:
     for superseded in set(job_file.parent.glob("*.json")) - {job_file}:
         superseded.unlink(missing_ok=True)
     return status
+
+
+def _peak_megabytes() -> float:
+    bytes_a_unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_a_unit / 1e6
 
 
 def _paths(kind: str, named_paths: list[str]) -> dict[str, list[Path]]:
