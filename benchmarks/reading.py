@@ -7,15 +7,10 @@ resident size during the reading.
 """
 
 import argparse
-import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +19,7 @@ import pyarrow.csv
 
 import epicordon
 import epicordon.ingest.pipeline  # Imported here so that no reading is timed with its imports.
+from processes import in_fresh_process, peak_megabytes
 
 # The number of nodes, and whether the weights have decimals.
 CASES = {"few pairs, counts": (300, False), "many pairs, decimals": (100_000, True)}
@@ -54,21 +50,11 @@ def read_with_epicordon(path: Path) -> tuple[int, float]:
     return len(network.edges), float(network.weights.sum())
 
 
-def peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
-
-
 def measure(read: Callable[[Path], tuple[int, float]], path: Path) -> tuple[float, ...]:
     """Seconds, megabytes, edges and total weight."""
     before, start = peak_megabytes(), time.perf_counter()
     edges, weight = read(path)
     return time.perf_counter() - start, peak_megabytes() - before, edges, weight
-
-
-def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
 
 
 def compare(path: Path, rows: int, case: str, repeats: int) -> str:

@@ -1,4 +1,4 @@
-"""Seeded networks of any size, scaled like the paper's: an uncontrolled growth rate of about 0.21."""
+"""Seeded networks of any size, scaled like the paper's: uncontrolled, they grow at about 0.21."""
 
 import numpy as np
 import pandas as pd

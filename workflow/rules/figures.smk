@@ -31,9 +31,9 @@ rule grid_figure:
         sweep="results/scenarios/{scenario}/sweep.parquet",
     output:
         **figure_files(report, "grid"),
-    localrule: True
     log:
         "logs/scenarios/{scenario}/grid_figure.log",
+    localrule: True
     conda:
         environment
     params:

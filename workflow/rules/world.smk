@@ -7,10 +7,10 @@ rule download_world:
         main_routes="resources/world/main_routes.parquet",
         airports="resources/world/airports.parquet",
         notice="resources/world/NOTICE.txt",
-    # A cluster's compute nodes often have no way out to the internet.
-    localrule: True
     log:
         "logs/download_world.log",
+    # A cluster's compute nodes often have no way out to the internet.
+    localrule: True
     conda:
         environment
     params:
