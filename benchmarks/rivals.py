@@ -61,7 +61,8 @@ def _run(problem: cp.Problem, **settings: Any) -> bool:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            problem.solve(cp.CLARABEL, **settings)
+            # Clarabel's own choice of factorisation takes up to three times as long here.
+            problem.solve(cp.CLARABEL, direct_solve_method="qdldl", **settings)
         except cp.SolverError:
             return False
     return problem.variables()[0].value is not None

@@ -184,11 +184,16 @@ def _picking(rows: Indices, size: int) -> sp.csr_array:
 
 def _run(model: cp.Problem, limits: Limits, settings: dict[str, float]) -> bool:
     """Whether Clarabel left values. How good they are is for the certificate to say."""
-    seconds = max(limits.deadline - time.monotonic(), 1e-3)
+    options = {
+        "max_iter": limits.iterations,
+        "time_limit": max(limits.deadline - time.monotonic(), 1e-3),
+        # Clarabel's own choice takes up to three times as long on these programs.
+        "direct_solve_method": "qdldl",
+    }
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            model.solve(cp.CLARABEL, max_iter=limits.iterations, time_limit=seconds, **settings)
+            model.solve(cp.CLARABEL, **options, **settings)
         except cp.SolverError:
             log.info("Clarabel failed")
             return False
