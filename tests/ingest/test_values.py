@@ -8,7 +8,7 @@ import pytest
 
 import epicordon
 from epicordon import EpicordonError
-from epicordon.ingest.merging import group_by
+from epicordon.ingest.groups import group_by
 
 REPEATS = (
     "from,to,n,price,carrier,open\nA,B,1,10,X,yes\nA,B,3,30,Y,yes\nA,B,0,99,Z,no\nB,A,2,7,X,no\n"

@@ -26,6 +26,8 @@ class Provenance:
     node_file: str | None = None
     unmatched: Mapping[str, str] = field(default_factory=dict)
     """For ids that the node table lacks, the likely cause."""
+    scale: float = 1.0
+    """What the file's weights were multiplied by."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,6 +101,11 @@ class Network:
 def provenance_record(network: Network) -> dict[str, Any]:
     """What to store beside a network's tables, for `Provenance(**record)` to restore."""
     return asdict(network._provenance)
+
+
+def scale_of(network: Network) -> float:
+    """What the input's weights were multiplied by."""
+    return network._provenance.scale
 
 
 def edge_place(network: Network, row: int) -> str:

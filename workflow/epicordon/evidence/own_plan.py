@@ -1,7 +1,6 @@
 """Read a user's own plan, and hold it to the limits that the optimal plans keep."""
 
 import os
-import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -11,7 +10,7 @@ import pandas as pd
 from epicordon.arrays import Floats, Indices
 from epicordon.costs.base import RESOURCES
 from epicordon.errors import EpicordonError, some_of, suggest
-from epicordon.ingest.faults import more_like_it
+from epicordon.ingest.faults import more_like_it, names_a_file_option
 from epicordon.ingest.ids import difference, near_misses
 from epicordon.ingest.loading import opened_table
 from epicordon.ingest.numbers import read_numbers
@@ -24,7 +23,6 @@ from epicordon.spreadsheet import defused
 
 _RESOURCE_OF = {"cut": "traffic", "allowed": "traffic", "beta": "prevention", "delta": "correction"}
 _HEADINGS = ("source", "target", "node", "resource", "planned", *_RESOURCE_OF)
-_FILE_OPTION = re.compile(f"`({'|'.join(FileOptions.model_fields)})[:`]")
 # A spreadsheet may save as few as six digits, which can carry a value just past its bound.
 _SLACK = 1e-5
 
@@ -71,7 +69,7 @@ def _changes(plan: Plan) -> list[pd.DataFrame]:
 
 
 def _for_a_plan(message: str) -> str:
-    if _FILE_OPTION.search(message):
+    if names_a_file_option(message):
         return f"{message}\nA plan's file takes no such key: save the table as a plain CSV instead."
     return message
 

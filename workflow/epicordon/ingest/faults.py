@@ -1,9 +1,11 @@
 """Errors that say which file and which row."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from epicordon.errors import EpicordonError
+from epicordon.settings.network import FileOptions
 
 
 class RowError(EpicordonError):
@@ -25,3 +27,8 @@ def more_like_it(faulty: int) -> str:
     if faulty < 2:
         return ""
     return f" There {'is' if faulty == 2 else 'are'} {faulty - 1:,} more like it."
+
+
+def names_a_file_option(message: str) -> bool:
+    """Whether a message's cure is a key such as `encoding`, which not every file can be given."""
+    return bool(re.search(f"`({'|'.join(FileOptions.model_fields)})[:`]", message))

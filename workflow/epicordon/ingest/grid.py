@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from epicordon.arrays import Indices
 from epicordon.ingest import limits
 from epicordon.ingest.faults import RowError
 from epicordon.ingest.summary import Summary
@@ -28,7 +27,7 @@ class Block:
     columns: list[pa.ChunkedArray]
     widths: NDArray[np.integer]
     """How many cells each row had, before it was padded."""
-    lines: Indices
+    lines: NDArray[np.integer]
 
 
 @dataclass(eq=False)
@@ -87,7 +86,7 @@ def blocks_of(rows: Iterable[tuple[int, list[str]]]) -> list[Block]:
         widths = np.fromiter(map(len, cells), np.int32)
         limits.refuse_past(limits.COLUMNS, widths.max(), "columns")
         columns = [pa.chunked_array([c], pa.string()) for c in zip_longest(*cells, fillvalue="")]
-        blocks.append(Block(columns, widths, np.array(lines)))
+        blocks.append(Block(columns, widths, np.array(lines, np.int32)))
         size = min(8 * size, _BATCH_CELLS // max(len(columns), 1))
     return blocks
 

@@ -1,6 +1,5 @@
 """The steps from a user's input to a network."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +9,7 @@ import pyarrow as pa
 
 from epicordon.errors import EpicordonError
 from epicordon.ingest.edges import read_edges
+from epicordon.ingest.faults import names_a_file_option
 from epicordon.ingest.loading import opened_table
 from epicordon.ingest.node_table import join_nodes
 from epicordon.ingest.rows import EdgeRows
@@ -17,10 +17,8 @@ from epicordon.ingest.selection import scale_weights, select_nodes
 from epicordon.ingest.summary import Summary
 from epicordon.ingest.table import Table
 from epicordon.network import Network, Provenance, with_ends
-from epicordon.settings.network import Columns, FileOptions, NetworkOptions
+from epicordon.settings.network import Columns, NetworkOptions
 from epicordon.wording import counted
-
-_NAMES_A_FILE_OPTION = re.compile(f"`({'|'.join(FileOptions.model_fields)})[:`]")
 
 
 def ingest(edges: Any, nodes: Any, options: NetworkOptions) -> tuple[Network, Summary]:
@@ -82,7 +80,7 @@ def _with_node_table(
 
 
 def _for_node_table(message: str) -> str:
-    if _NAMES_A_FILE_OPTION.search(message):
+    if names_a_file_option(message):
         return f"{message} For the node table, that key goes under `node_options`."
     return message
 

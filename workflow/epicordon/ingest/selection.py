@@ -74,7 +74,8 @@ def scale_weights(network: Network, options: NetworkOptions, summary: Summary) -
     if not (np.isfinite(weights) & (weights > 0)).all():
         raise EpicordonError(f"Scaling by {scale:g} makes weights zero or infinite. Check `scale`.")
     summary.note("scale", f"Multiplied the weights by {scale:.10g}{purpose}.")
-    scaled = replace(network, edges=network.edges.assign(weight=weights))
+    provenance = replace(network._provenance, scale=float(scale))
+    scaled = replace(network, edges=network.edges.assign(weight=weights), _provenance=provenance)
     return with_ends(scaled, network.sources, network.targets)
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from epicordon.figures.vocabulary import node_names
-from epicordon.network import Network, provenance_record
+from epicordon.network import Network, scale_of
 from epicordon.plan import Plan
 from epicordon.spreadsheet import defused
 from epicordon.storage import atomic
@@ -40,7 +40,7 @@ class ActionSheets:
     """Writes the plans of one network as CSV files that are safe to open in a spreadsheet."""
 
     def __init__(self, network: Network) -> None:
-        self._network, self._scale = network, provenance_record(network).get("scale", 1.0)
+        self._network, self._scale = network, scale_of(network)
         ids, names = network.nodes["node"], node_names(network)
         self._ids = ids.map(defused).to_numpy(object)
         self._names = names.where(names != "", ids).map(defused).to_numpy(object)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from epicordon.figures.sweep import Outcomes
-from epicordon.network import provenance_record
+from epicordon.network import scale_of
 from epicordon.problem import Problem
 from epicordon.solvers.convex import OPTIMAL_GAP
 from epicordon.spectrum import Enclosure
@@ -58,7 +58,7 @@ class Results:
     @property
     def scale(self) -> float:
         """What the input's weights were multiplied by."""
-        return provenance_record(self.problem.network).get("scale", 1.0)
+        return scale_of(self.problem.network)
 
     @property
     def threshold_status(self) -> str:

@@ -128,9 +128,8 @@ def _read_quickly(data: bytes, start: int, stop: int, line: int, delimiter: str)
         return None
     if quoted and len(table) != data.count(b"\n", start, stop):
         return None
-    return Block(
-        table.columns, np.full(len(table), width, np.int32), np.arange(line, line + len(table))
-    )
+    lines = np.arange(line, line + len(table), dtype=np.int32)
+    return Block(table.columns, np.broadcast_to(np.int32(width), len(table)), lines)
 
 
 def _with_row_names(grid: Grid, head: bytes) -> Grid:
