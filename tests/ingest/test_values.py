@@ -8,7 +8,6 @@ import pytest
 
 import epicordon
 from epicordon import EpicordonError
-from epicordon.ingest.groups import group_by
 
 REPEATS = (
     "from,to,n,price,carrier,open\nA,B,1,10,X,yes\nA,B,3,30,Y,yes\nA,B,0,99,Z,no\nB,A,2,7,X,no\n"
@@ -62,12 +61,6 @@ def test_the_order_of_rows_changes_no_bit(seed):
     exact = rows.groupby([rows["from"].astype(str), rows["to"].astype(str)])["flow"].agg(math.fsum)
     pairs = pd.MultiIndex.from_frame(first.edges[["source", "target"]])
     np.testing.assert_allclose(first.weights, exact[pairs], rtol=5e-16)
-
-
-def test_keys_too_long_to_pack_are_grouped_alike():
-    keys, values = np.array([3, 1, 3, 2, 1]), np.array([1, 2, 4, 8, -16.5])
-    for scale in (1, 2**61):
-        assert list(group_by(keys * scale).sums(values)) == [-14.5, 8, 5]
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,8 @@ _MARGIN = 1 - 1e-12
 _FINEST_STEP = 1 / 32
 _THRESHOLD_PRECISION = 1e-7
 _THRESHOLD_ROUNDS = 4
+# The fall in growth rate, in units of mean δ, that earns another round.
+_WORTHWHILE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -84,8 +86,9 @@ class Tuner:
         for _ in range(_THRESHOLD_ROUNDS):
             cost = self._least_money(tactic, cost)
             at_threshold = self._resized(tactic, cost)
-            tactic = self.best(cost, at_threshold)
-            if tactic == at_threshold:
+            # A tactic that suited another amount may be a poor place to start from.
+            tactic = min(self.best(cost, at_threshold), self.best(cost), key=self.growth_rate)
+            if self.growth_rate(tactic) > -_WORTHWHILE * self._problem.rate_unit:
                 break
         return cost
 

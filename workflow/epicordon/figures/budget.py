@@ -129,10 +129,10 @@ def mark_threshold(grid: list[Axes]) -> None:
         "Epidemic threshold",
         (right, 0),
         xycoords=grid[0].get_yaxis_transform(),
-        xytext=(-3 if right else 3, 2),
+        xytext=(-3 if right else 3, 2 if right else -3),
         textcoords="offset points",
         ha="right" if right else "left",
-        va="bottom",
+        va="bottom" if right else "top",
         color=MUTED,
         fontsize=6.5,
     )

@@ -122,13 +122,12 @@ def _draw_investment(panel: _Panel, ranking: Ranking, problem: Problem, plan: Pl
     share = share_of_saturation(ranking, problem, plan)
     has_routes = ranking.matrix(problem.network.weights) > 0
     cells = np.where(share > 0, share, np.where(has_routes, -1, np.nan))
-    # A block's light routes cost most to saturate, so its share may stay far below 1.
-    deepest = share.max() if ranking.block > 1 and share.any() else 1
     shades = _shades("YlOrRd").with_extremes(under=_UNTOUCHED)
-    _draw_cells(panel, ranking, cells, shades, Normalize(0, deepest))
+    _draw_cells(panel, ranking, cells, shades, Normalize(0, 1))
     panel.scale.xaxis.set_major_formatter(PercentFormatter(1))
     panel.scale.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    panel.scale.set_xlabel("Share of saturation (grey: route not cut)")
+    share_of = "Share of" if ranking.block == 1 else "Largest share of"
+    panel.scale.set_xlabel(f"{share_of} saturation (grey: not cut)")
 
 
 def _draw_spending(panel: _Panel, ranking: Ranking, plan: Plan) -> None:

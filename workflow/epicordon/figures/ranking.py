@@ -42,21 +42,22 @@ class Ranking:
         """The sum of `values` over each block."""
         return np.bincount(self._cell(nodes), values, self.cells).astype(float)
 
-    def matrix(self, values: Floats) -> Floats:
-        """The sum of the edges' `values` in each cell, with targets as rows."""
-        flat = self._cell(self.network.targets) * self.cells + self._cell(self.network.sources)
-        return (
-            np.bincount(flat, values, self.cells**2).astype(float).reshape(self.cells, self.cells)
+    def matrix(self, values: Floats, combine: np.ufunc = np.add) -> Floats:
+        """The edges' `values`, combined in each cell, with targets as rows."""
+        cells = np.zeros((self.cells, self.cells))
+        combine.at(
+            cells, (self._cell(self.network.targets), self._cell(self.network.sources)), values
         )
+        return cells
 
     def _cell(self, nodes: Indices) -> Indices:
         return np.argsort(self.order)[nodes] // self.block
 
 
 def share_of_saturation(ranking: Ranking, problem: Problem, plan: Plan) -> Floats:
-    """Each cell's investment over the most that it could take; 0 where it can take none."""
+    """A route's investment over the most that it could take: the largest in each cell."""
     most = np.zeros(len(problem.network.edges))
     if lever := problem.levers.get("traffic"):
         most[lever.items] = lever.cost(lever.reach)
-    spent, possible = ranking.matrix(plan.edges["cost"].to_numpy()), ranking.matrix(most)
-    return np.divide(spent, possible, out=np.zeros_like(spent), where=possible > 0)
+    shares = np.divide(plan.edges["cost"].to_numpy(), most, out=most, where=most > 0)
+    return ranking.matrix(shares, np.maximum)

@@ -20,6 +20,10 @@ class Outcomes:
     threshold: pd.DataFrame | None = None
     own_plans: pd.DataFrame | None = None
 
+    def __post_init__(self) -> None:
+        if self.comparison is not None and self.threshold is not None:
+            object.__setattr__(self, "threshold", _reconciled(self.threshold, self.comparison))
+
     @property
     def least_cost(self) -> float:
         return self.cost_of("optimal")
@@ -55,6 +59,15 @@ class Outcomes:
         amounts = [*self.sweep["budget"], *solved(self.sweep)["money"], *own]
         amounts += [self.cost_of(policy) for policy in ("optimal", *self.policies())]
         return MoneyAxis.spanning(sorted({amount for amount in amounts if amount > 0}))
+
+
+def _reconciled(threshold: pd.DataFrame, comparison: pd.DataFrame) -> pd.DataFrame:
+    """The two tables come from separate searches. A policy gets the benefit of the better one."""
+    enough = comparison[comparison["growth_rate"] <= 0].groupby("policy")["spent"].min()
+    cost = threshold["policy"].map(enough).astype(float)
+    extra = cost - threshold["least_cost"]
+    better = threshold.assign(cost=cost, extra_cost=extra, saving=extra / cost)
+    return threshold.mask(cost < threshold["cost"].fillna(math.inf), better)
 
 
 def policy_colours(outcomes: Outcomes) -> dict[str, str]:

@@ -26,7 +26,13 @@ def close_run(ledger: Ledger, succeeded: bool) -> None:
         if stage == "sweep":
             paragraphs.append(f"Scenario {name}\n{sweep_table(read_table(products[0]))}")
     errors = [error for receipt in receipts.values() for error in receipt.errors]
-    paragraphs += _messages("Warning", (w for r in receipts.values() for w in r.warnings))
+    # A job's name starts with that of its network or scenario.
+    warnings = (
+        f"[{name.partition('/')[0]}] {warning}"
+        for (_, name), receipt in receipts.items()
+        for warning in receipt.warnings
+    )
+    paragraphs += _messages("Warning", warnings)
     if finished:
         report = next((files[0] for job, files in finished.items() if job[0] == "report"), None)
         where = f"The results are in {Path('results').resolve()}"

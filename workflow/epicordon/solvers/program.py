@@ -261,10 +261,17 @@ def program_for(problem: Problem, budget: float, target_rate: float | None) -> P
         budget if budget < saturation else np.inf,
         target_rate,
         most_money,
-        # Between the two scales, so that even a tiny budget is worth spending.
-        NEGLIGIBLE_RATE * problem.rate_unit / (math.sqrt(most_money * saturation) or 1.0),
+        NEGLIGIBLE_RATE * problem.rate_unit / _money_scale(most_money, saturation),
         problem.rate_unit,
     )
+
+
+def _money_scale(budget: float, saturation: float) -> float:
+    """One scale for all large budgets, so that those with money to spare get the same plan.
+
+    For a small one it lies between the two amounts, so that the money is still worth spending.
+    """
+    return (saturation if budget > saturation / 100 else math.sqrt(budget * saturation)) or 1.0
 
 
 @dataclass(frozen=True, eq=False)
