@@ -10,6 +10,7 @@ TABLES = ("simulation", "comparison", "threshold", "own_plans")
 WANTED = ["--cores", "1", "--", *(f"results/scenarios/s/{table}.parquet" for table in TABLES)]
 
 
+@pytest.mark.slow
 def test_the_stages_store_their_evidence_and_rerun_only_for_their_own_inputs(tmp_path):
     (tmp_path / "routes.csv").write_text("source,target,weight\na,b,5\nb,a,5\n")
     (tmp_path / "my plan.csv").write_text("source,target,cut\na,b,0.36\n")

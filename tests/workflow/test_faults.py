@@ -106,6 +106,7 @@ def test_a_killed_batch_resumes_and_loses_no_finished_solve(folder):
     assert_complete(folder, budgets)
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes_with_the_same_command(folder):
     write_config(folder, pair_config(folder, budgets=[1, 2]))
     first = "results/scenarios/s/budget-1/summary.parquet"

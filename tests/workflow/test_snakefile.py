@@ -42,6 +42,7 @@ def test_the_example_does_not_leak_into_a_given_config(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_another_workflow_imports_this_one_and_feeds_it(tmp_path):
     # With a floor of 1, the only `auto` budget is 0.
     config = pair_config(tmp_path, budgets="auto", targets=["1e-1"])

@@ -57,6 +57,7 @@ def test_a_batched_grid_is_cached_plan_by_plan(tmp_path):
     np.testing.assert_allclose(dearer["growth_rate"], pair_growth(dearer["budget"] / 2), atol=1e-7)
 
 
+@pytest.mark.slow
 def test_auto_budgets_of_a_grid_cover_each_points_threshold(tmp_path):
     config = pair_config(tmp_path, budgets="auto", grid={"beta": [1, 2, 100]})
     run_workflow(tmp_path, SWEEP, config=config)
