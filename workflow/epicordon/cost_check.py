@@ -1,9 +1,7 @@
 """Verify a cost plugin on a small made-up network."""
 
-import logging
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +17,7 @@ from epicordon.errors import EpicordonError
 from epicordon.network import Network
 from epicordon.planner import solve_problem
 from epicordon.problem import Problem, build_problem, items_of
+from epicordon.quiet import quietly
 from epicordon.registry import blame
 from epicordon.settings.model import Model
 
@@ -39,7 +38,8 @@ def check_report(name: str, examples: list[Example] | None = None) -> tuple[bool
     for resource, parameters in examples:
         lines.append(f"  {resource} {dict(parameters) or ''}".rstrip())
         try:
-            with _quietly():
+            # Warnings about the made-up network's plans would mean nothing to the plugin's author.
+            with quietly():
                 for holds, claim in _checks(name, resource, parameters):
                     passed &= holds
                     lines.append(f"    {'ok    ' if holds else 'FAILED'} {claim}")
@@ -113,15 +113,3 @@ def _made_up(column: str, count: int, rows: Indices | None) -> Floats:
 def _sample_network() -> Network:
     edges = {"source": list("aabbc"), "target": list("bcaca"), "weight": [4, 0.5, 2.5, 1.5, 3]}
     return _AnyColumns(pd.DataFrame(edges), pd.DataFrame({"node": list("abc")}))
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Warnings about the made-up network's plans would mean nothing to the plugin's author."""
-    logger = logging.getLogger("epicordon")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
