@@ -1,5 +1,7 @@
 """The `epicordon` command, but for the runs themselves."""
 
+import io
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -52,6 +54,22 @@ def test_inspect_takes_a_networks_keys(capsys):
     Path("f.csv").write_text("from,to,cars,vans\na,b,1,4\nb,a,1,9\n")
     assert main(["inspect", "f.csv", "--set", "columns.weight=vans"]) == 0
     assert "weight: vans" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "escape"),
+    [
+        (["inspect", "f.csv"], rb"Z\xfcrich"),
+        (["init", "é"], rb"Wrote \xe9"),
+        (["plugins"], rb"\xb7"),
+        (["plugins", "check", "quadratic"], rb"convex in \u03b4"),
+    ],
+)
+def test_an_ascii_terminal_gets_escapes(arguments, escape):
+    Path("f.csv").write_text("from,to,weight\nZürich,b,1\nb,Zürich,1\n", "utf-8")
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), "ascii")) as terminal:
+        assert main(arguments) == 0
+    assert escape in terminal.buffer.getvalue()
 
 
 @pytest.mark.parametrize("arguments", [["inspect", "lost.csv"], ["plugins", "check", "lost"]])

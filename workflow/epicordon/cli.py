@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from epicordon import __version__, bundle
+from epicordon.console import show
 from epicordon.errors import EpicordonError
 
 _STARTER = bundle.ROOT / "config" / "starter"
@@ -97,7 +98,7 @@ def _init(options: argparse.Namespace) -> int:
     for name in ("config.yaml", "plugins/sample_cost.py"):
         path = options.folder / name
         if path.exists():
-            print(f"Kept {path}, which is already there.")
+            show(f"Kept {path}, which is already there.")
             continue
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -106,8 +107,8 @@ def _init(options: argparse.Namespace) -> int:
             raise EpicordonError(
                 f"{path} cannot be written: {error.strerror}. Choose another folder."
             ) from None
-        print(f"Wrote {path}")
-    print("Next: `epicordon run` beside config.yaml. For your own data: `epicordon inspect FILE`.")
+        show(f"Wrote {path}")
+    show("Next: `epicordon run` beside config.yaml. For your own data: `epicordon inspect FILE`.")
     return 0
 
 
@@ -141,14 +142,14 @@ def _inspect(options: argparse.Namespace) -> int:
         group, _, inner = key.partition(".")
         earlier = keys[group] if isinstance(keys.get(group), dict) else {}
         keys[group] = {**earlier, inner: value} if inner else value
-    print(inspect_network(options.file, nodes=options.nodes, options=keys))
+    show(inspect_network(options.file, nodes=options.nodes, options=keys))
     return 0
 
 
 def _list_plugins(options: argparse.Namespace) -> int:
     from epicordon.costs.listing import list_plugins
 
-    print(list_plugins())
+    show(list_plugins())
     return 0
 
 
@@ -156,5 +157,5 @@ def _check_plugin(options: argparse.Namespace) -> int:
     from epicordon.cost_check import check_report
 
     passed, report = check_report(options.name)
-    print(report)
+    show(report)
     return 0 if passed else 1

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from epicordon.console import show
 from epicordon.scheduling.ledger import Ledger
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def close_run(ledger: Ledger, succeeded: bool) -> None:
         paragraphs.append(
             "The run is incomplete. Finished jobs are kept, and the same command tries the rest."
         )
-    print("", *paragraphs, sep="\n\n", end="\n\n", flush=True)
+    show("\n\n".join(["", *paragraphs]) + "\n")
     if errors and succeeded:
         sys.exit(1)
 
