@@ -3,6 +3,7 @@
 The input named `job` is the file that holds the stage's name and settings.
 """
 
+import gc
 import json
 import logging
 import os
@@ -84,3 +85,6 @@ if __name__ == "__main__":
         sys.exit(main(sys.argv[1:]))
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        # Python's last sweep of the libraries' objects would take a tenth of a small job's time.
+        gc.freeze()
