@@ -92,6 +92,7 @@ def stop_midway(folder, how, *arguments):
     return written_at((folder / SWEEP).parent)
 
 
+@pytest.mark.slow
 def test_a_killed_batch_resumes_and_loses_no_finished_solve(folder):
     budgets = [step / 8 for step in range(25)]
     write_config(folder, pair_config(folder, budgets=budgets))

@@ -13,6 +13,7 @@ import epicordon
 from environments import build_wheel, make_environment, pip_install
 from workflow_runs import CHECKOUT, run_command
 
+pytestmark = pytest.mark.slow
 from_wheel = pytest.mark.xdist_group("wheel")
 
 

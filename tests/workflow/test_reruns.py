@@ -8,7 +8,7 @@ import pytest
 
 from workflow_runs import CHECKOUT, pair_config, run_command, write_config
 
-pytestmark = pytest.mark.xdist_group("reruns")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reruns")]
 
 NETWORK = {"ingest pair", "components pair"}
 SOLVES = {name: {f"solve {name} budget-1", f"solve {name} budget-9"} for name in ("s", "own")}

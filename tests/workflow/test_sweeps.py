@@ -21,6 +21,7 @@ def solved_again(folder, config):
     return {name for name, time in written_at(scenario).items() if before.get(name) != time}
 
 
+@pytest.mark.slow
 def test_a_batched_grid_is_cached_plan_by_plan(tmp_path):
     shutil.copytree(CHECKOUT / "config/starter/plugins", tmp_path / "plugins")
     budgets = list(range(13))
