@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from epicordon.cli import for_snakemake
+from epicordon.cli.main import for_snakemake
 
 NETWORK = {"edges": "data/us_flights/routes.csv", "top": 56, "scale": 9e-5}
 MODEL = {"network": "us56", "beta": 0.033, "delta": 0.1, "traffic": {"cost": "power"}}

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from epicordon.scheduling.requests import request
+from epicordon.pipeline.scheduling.requests import request
 from grid import run_workflow
 from synthetic import hubs
 

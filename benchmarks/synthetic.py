@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from epicordon.spectrum import enclose_growth
+from epicordon.numerics.spectrum import enclose_growth
 
 SPECTRAL_RADIUS = 9.4
 

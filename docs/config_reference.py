@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from epicordon.settings.base import Column, Settings
+from epicordon.base.schema import Column, Settings
 from epicordon.settings.config import Config
 from epicordon.settings.evidence import Simulation
 from epicordon.settings.model import Correction, Prevention, Resource, Traffic

@@ -26,7 +26,7 @@ def make_environment(path, with_epicordon=True):
         (borrowed / "epicordon").symlink_to(Path(epicordon.__file__).parent)
         script = path / "bin" / "epicordon"
         script.write_text(
-            f"#!{path}/bin/python\nfrom epicordon.cli import main\nraise SystemExit(main())\n"
+            f"#!{path}/bin/python\nfrom epicordon.cli.main import main\nraise SystemExit(main())\n"
         )
         script.chmod(0o755)
     (packages / "borrowed.pth").write_text(f"{borrowed}\n")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from epicordon.cli import for_snakemake
+from epicordon.cli.main import for_snakemake
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 _JOB = re.compile(r"^(?:local)?(?:rule|checkpoint) (\w+):\n((?:    .*\n)+)", re.MULTILINE)

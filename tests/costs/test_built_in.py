@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from epicordon import EpicordonError, solve
-from epicordon.costs.catalogue import all_costs
-from epicordon.costs.listing import list_plugins
-from epicordon.problem import build_problem
+from epicordon.cli.listing import list_plugins
+from epicordon.model.problem import build_problem
+from epicordon.plugin.catalogue import all_costs
 from epicordon.settings.model import Model
 from epicordon.testing import check_cost
 from random_cases import assert_sound, random_case, ring

@@ -9,9 +9,10 @@ import pandas as pd
 import pytest
 
 from environments import make_environment, pip_install
-from epicordon import EpicordonError, hookspecs, solve
-from epicordon.cost_check import check_report
-from epicordon.costs.listing import list_plugins
+from epicordon import EpicordonError, solve
+from epicordon.cli.listing import list_plugins
+from epicordon.planning.cost_check import check_report
+from epicordon.plugin import hookspecs
 from epicordon.testing import check_cost
 from random_cases import network_of, ring
 
@@ -83,7 +84,7 @@ def test_the_tutorial_plugin_installed_as_a_package(tmp_path):
     pip_install(bin, project)
     script = """
 import epicordon, pandas
-from epicordon.costs.listing import list_plugins
+from epicordon.cli.listing import list_plugins
 edges = pandas.DataFrame({"source": list("ab"), "target": list("ba"), "weight": 6, "distance": 1})
 network = epicordon.read_network(edges)
 plan = epicordon.solve(network, beta=0.05, delta=0.1, traffic={"cost": "detour"}, budget=12)

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import epicordon
-from epicordon import hookspecs
-from epicordon.costs.catalogue import all_costs
-from epicordon.scheduling.requests import request
+from epicordon.pipeline.scheduling.requests import request
+from epicordon.plugin import hookspecs
+from epicordon.plugin.catalogue import all_costs
 from workflow_runs import CHECKOUT
 
 DOCS = CHECKOUT / "docs"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import epicordon
-from epicordon.problem import build_problem
+from epicordon.model.problem import build_problem
 from epicordon.settings.model import Model
 
 TRAFFIC = {"cost": "power", "p": 2, "floor": 0.2}

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from epicordon import EpicordonError
-from epicordon.evidence import comparison
-from epicordon.evidence.comparison import compare, threshold_costs
-from epicordon.plan import failed_summary
-from epicordon.planner import solve_problem
-from epicordon.stages.evidence import store_findings
-from epicordon.stages.job import Job
-from epicordon.storage import read_record
+from epicordon.base.storage import read_record
+from epicordon.evidence.policies import comparison
+from epicordon.evidence.policies.comparison import compare, threshold_costs
+from epicordon.pipeline.findings import store_findings
+from epicordon.pipeline.job import Job
+from epicordon.planning.plan import failed_summary
+from epicordon.planning.planner import solve_problem
 from evidence.cases import ALL_THREE, TRAFFIC, network_of, problem_of, random_network, ring
 
 POLICIES = ["uniform", "busiest", "eigenvector", "pagerank", "greedy"]

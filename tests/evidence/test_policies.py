@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.linalg import eig
 
-from epicordon.evidence.centrality import eigenvector_centrality, pagerank
-from epicordon.evidence.greedy import pick_greedily
-from epicordon.evidence.policies import THOROUGH, care_for, simple_policies
-from epicordon.evidence.tuning import Tactic, Tuner
+from epicordon.evidence.policies.greedy import pick_greedily
+from epicordon.evidence.policies.rules import THOROUGH, care_for, simple_policies
+from epicordon.evidence.policies.tuning import Tactic, Tuner
+from epicordon.network.centrality import eigenvector_centrality, pagerank
 from evidence.cases import (
     ALL_THREE,
     TRAFFIC,

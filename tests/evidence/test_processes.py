@@ -7,10 +7,10 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
-from epicordon.evidence import stochastic
-from epicordon.evidence.mean_field import integrate
-from epicordon.evidence.rates import Rates
-from epicordon.evidence.stochastic import count_infected
+from epicordon.evidence.simulation import stochastic
+from epicordon.evidence.simulation.mean_field import integrate
+from epicordon.evidence.simulation.rates import Rates
+from epicordon.evidence.simulation.stochastic import count_infected
 
 
 def rates_of(edges, recovery):

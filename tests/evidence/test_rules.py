@@ -2,7 +2,7 @@
 
 import pytest
 
-from epicordon.storage import read_record, read_table
+from epicordon.base.storage import read_record, read_table
 from evidence.cases import TRAFFIC
 from workflow_runs import CHECKOUT, run_workflow
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from epicordon import EpicordonError
-from epicordon.evidence.simulation import simulate
-from epicordon.planner import solve_problem
+from epicordon.evidence.simulation.simulate import simulate
+from epicordon.planning.planner import solve_problem
 from epicordon.settings.evidence import Evidence, Simulation
 from evidence.cases import ALL_THREE, TRAFFIC, network_of, problem_of, random_network, ring
 

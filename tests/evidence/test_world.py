@@ -8,10 +8,10 @@ import zipfile
 import pytest
 
 from epicordon import EpicordonError
-from epicordon.evidence import world
-from epicordon.stages import download_world
-from epicordon.stages.job import Job
-from epicordon.storage import read_record, read_table
+from epicordon.base.storage import read_record, read_table
+from epicordon.ingest import world
+from epicordon.pipeline.job import Job
+from epicordon.pipeline.stages import download_world
 
 FLIGHTS = """\
 iata_departure,iata_arrival,Seats,departure_lat,departure_lon,departure_country,\

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from epicordon.ingest.groups import group_by
+from epicordon.ingest.layouts.groups import group_by
 
 
 @pytest.mark.parametrize("spacing", [1, 1000, 2**56], ids=["tallied", "packed", "sorted"])

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 import epicordon
-from epicordon.ingest.inspection import inspect_network
+from epicordon.cli.inspection import inspect_network
 
 PLUGIN = """\
 import pandas as pd
@@ -51,7 +51,7 @@ def test_an_unknown_format_gets_the_nearest(refusal):
 
 def test_registering_the_readers_loads_no_parser():
     code = (
-        "import sys, epicordon; from epicordon import registry; epicordon.Reader;"
+        "import sys, epicordon; from epicordon.plugin import registry; epicordon.Reader;"
         "registry._import_file(f := registry.bundle.ROOT / 'plugins/readers.py', f.read_bytes());"
         "print({'pandas', 'pyarrow', 'networkx', 'openpyxl'} & set(sys.modules))"
     )

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import epicordon
-from epicordon import bundle
-from epicordon.components import component_table, extract_components
-from epicordon.units import units_warning
+from epicordon.base import bundle
+from epicordon.model.units import units_warning
+from epicordon.network.components import component_table, extract_components
 
 STAR = "from,to,n\nA,B,5\nB,A,9\nC,A,1\nA,C,3\nD,D,100\nA,D,3\n"
 

@@ -6,12 +6,12 @@ import pytest
 from matplotlib.text import Text
 
 import epicordon
-from epicordon.figures.matrix import matrix_figure
-from epicordon.figures.style import house_style
-from epicordon.problem import build_problem
+from epicordon.base.storage import read_record
+from epicordon.model.problem import build_problem
+from epicordon.pipeline.stored import load_network
+from epicordon.report.figures.matrix import matrix_figure
+from epicordon.report.figures.style import house_style
 from epicordon.settings.model import Model
-from epicordon.stages.stored import load_network
-from epicordon.storage import read_record
 
 pytestmark = pytest.mark.xdist_group("report")
 

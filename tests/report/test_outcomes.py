@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from epicordon.figures.sweep import Outcomes
+from epicordon.report.figures.sweep import Outcomes
 
 
 def test_a_policy_is_not_said_to_need_more_than_a_budget_that_was_enough_for_it():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from epicordon import solve
-from epicordon.spectrum import enclose_growth
+from epicordon.numerics.spectrum import enclose_growth
 from random_cases import ALL_THREE, PAPER, network_of, ring
 
 

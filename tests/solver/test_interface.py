@@ -7,7 +7,8 @@ import pytest
 
 import epicordon
 from epicordon import EpicordonError, Plan, solve
-from epicordon.solvers import conic, interior
+from epicordon.solvers.conic import formulation as conic
+from epicordon.solvers.interior import iteration as interior
 from random_cases import ALL_THREE, PAPER, assert_sound, network_of, ring
 
 

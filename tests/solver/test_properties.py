@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from epicordon import solve
-from epicordon.problem import build_problem
+from epicordon.model.problem import build_problem
+from epicordon.program.certificate import balanced, certify
+from epicordon.program.program import Solution, program_for
 from epicordon.settings.model import Model
-from epicordon.solvers.certificate import balanced, certify
-from epicordon.solvers.program import Solution, program_for
 from random_cases import ALL_THREE, assert_sound, network_of, random_case
 
 
@@ -118,7 +118,7 @@ def test_no_dust_is_left(solver):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_cautious_steps_reach_the_same_optimum(seed, monkeypatch):
-    from epicordon.solvers import interior
+    from epicordon.solvers.interior import iteration as interior
 
     network = network_of(airline(seed).to_numpy(object))
     expected = solve(network, **ALL_THREE, budget=50)
@@ -129,7 +129,7 @@ def test_cautious_steps_reach_the_same_optimum(seed, monkeypatch):
 
 
 def test_a_solver_that_lies_is_not_believed(monkeypatch):
-    from epicordon.solvers import interior
+    from epicordon.solvers.interior import iteration as interior
 
     network, honest = network_of(airline(2).to_numpy(object)), interior.attempts
     best = solve(network, **ALL_THREE, budget=50)

@@ -7,9 +7,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from epicordon import EpicordonError, Plan, read_network, solve
+from epicordon.base.storage import FORMAT_VERSION, read_record, read_table
 from epicordon.settings.loading import load_config
 from epicordon.settings.model import Model
-from epicordon.storage import FORMAT_VERSION, read_record, read_table
 
 FOLDERS = [Path(__file__).with_name(f"format_{n + 1}") for n in range(FORMAT_VERSION)]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from epicordon.cli import for_snakemake, main
+from epicordon.cli.main import for_snakemake, main
 from epicordon.settings.loading import check_files, load_config
 
 

@@ -9,9 +9,9 @@ from collections import Counter
 import pandas as pd
 import pytest
 
-from epicordon.scheduling.requests import is_small, requests
+from epicordon.pipeline import logs
+from epicordon.pipeline.scheduling.requests import is_small, requests
 from epicordon.settings.network import NetworkSettings
-from epicordon.stages import logs
 from workflow_runs import pair_config, run_workflow
 
 
@@ -43,7 +43,7 @@ def test_only_small_networks_have_their_solves_grouped(tmp_path):
 SPY = """\
 import sys
 
-if "epicordon.stages.job" in sys.modules:
+if "epicordon.pipeline.job" in sys.modules:
     import pyarrow, scipy.linalg, threadpoolctl
 
     pools = [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from epicordon import EpicordonError
+from epicordon.base.names import PLAN_PATTERN, parse_plan_name, plan_name
+from epicordon.pipeline.stages.budgets import auto_budgets
 from epicordon.settings.config import Config
 from epicordon.settings.loading import check_files, load_config
 from epicordon.settings.model import Model
 from epicordon.settings.ranges import MOST_AUTO_BUDGETS
-from epicordon.stages.budgets import auto_budgets
-from epicordon.stages.names import PLAN_PATTERN, parse_plan_name, plan_name
 from workflow_runs import CHECKOUT
 
 START = """\

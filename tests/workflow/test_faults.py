@@ -26,7 +26,7 @@ SABOTAGE = """\
 import sys, time
 from pathlib import Path
 
-if stage := sys.modules.get("epicordon.stages.solve"):
+if stage := sys.modules.get("epicordon.pipeline.stages.solve"):
     solve = stage.solve_problem
 
     def unreliable(problem, budget):

@@ -108,7 +108,8 @@ def test_a_second_run_does_nothing_even_from_another_installation(example):
 
 @from_wheel
 def test_the_wheel_has_the_slurm_profile(example):
-    show = "from epicordon.cli import for_snakemake; print(for_snakemake(['--profile=slurm'])[-1])"
+    show = "from epicordon.cli.main import for_snakemake;"
+    show += "print(for_snakemake(['--profile=slurm'])[-1])"
     folder = run_command([example[0].with_name("python"), "-c", show], example[1]).output.strip()
     assert "site-packages" in folder
     assert "executor: slurm" in (example[1] / folder / "config.yaml").read_text()

@@ -34,7 +34,7 @@ class Project:
         return config
 
     def run(self, *arguments):
-        start = [sys.executable, "-c", "from epicordon.cli import main; main()", "run"]
+        start = [sys.executable, "-c", "from epicordon.cli.main import main; main()", "run"]
         environment = os.environ | {"PYTHONPATH": str(self.product / "workflow")}
         return run_command([*start, *arguments], self.folder, env=environment)
 

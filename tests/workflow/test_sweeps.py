@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epicordon.scheduling.jobs import batches
-from epicordon.storage import read_record
+from epicordon.base.storage import read_record
+from epicordon.pipeline.scheduling.jobs import batches
 from workflow_runs import CHECKOUT, pair_config, pair_growth, run_workflow, written_at
 
 SWEEP = "results/scenarios/s/sweep.parquet"

@@ -7,16 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from epicordon.bundle import SNAKEFILE
-    from epicordon.costs.base import Amount, Cost, Items
-    from epicordon.errors import EpicordonError
+    from epicordon.base.bundle import SNAKEFILE
+    from epicordon.base.errors import EpicordonError
     from epicordon.evidence.evaluate import evaluate
-    from epicordon.hookspecs import hookimpl
     from epicordon.ingest import read_network
-    from epicordon.ingest.reader import Reader
-    from epicordon.network import Network
-    from epicordon.plan import Plan
-    from epicordon.planner import solve
+    from epicordon.network.network import Network
+    from epicordon.planning.plan import Plan
+    from epicordon.planning.planner import solve
+    from epicordon.plugin.cost import Amount, Cost, Items
+    from epicordon.plugin.hookspecs import hookimpl
+    from epicordon.plugin.reader import Reader
 
 __version__ = "0.1.0"
 
@@ -37,18 +37,18 @@ __all__ = [
 
 # Loaded on first use: every job imports this package, and most need only a part of it.
 _HOMES = {
-    "SNAKEFILE": "bundle",
-    "Amount": "costs.base",
-    "Cost": "costs.base",
-    "EpicordonError": "errors",
-    "Items": "costs.base",
-    "Network": "network",
-    "Plan": "plan",
-    "Reader": "ingest.reader",
+    "SNAKEFILE": "base.bundle",
+    "Amount": "plugin.cost",
+    "Cost": "plugin.cost",
+    "EpicordonError": "base.errors",
+    "Items": "plugin.cost",
+    "Network": "network.network",
+    "Plan": "planning.plan",
+    "Reader": "plugin.reader",
     "evaluate": "evidence.evaluate",
-    "hookimpl": "hookspecs",
+    "hookimpl": "plugin.hookspecs",
     "read_network": "ingest",
-    "solve": "planner",
+    "solve": "planning.planner",
 }
 
 

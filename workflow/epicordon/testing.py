@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from epicordon.cost_check import check_report
+from epicordon.planning.cost_check import check_report
 
 __all__ = ["check_cost"]
 

@@ -1,9 +1,9 @@
-from epicordon.scheduling.closing import close_run
-from epicordon.scheduling.command import environment, stage_command
-from epicordon.scheduling.jobs import Jobs, one_of
-from epicordon.scheduling.requests import requests
-from epicordon.scheduling.startup import checked_config
-from epicordon.stages.names import PLAN_PATTERN
+from epicordon.pipeline.scheduling.closing import close_run
+from epicordon.pipeline.scheduling.command import environment, stage_command
+from epicordon.pipeline.scheduling.jobs import Jobs, one_of
+from epicordon.pipeline.scheduling.requests import requests
+from epicordon.pipeline.scheduling.startup import checked_config
+from epicordon.base.names import PLAN_PATTERN
 
 settings = checked_config(workflow, config)
 jobs = Jobs(settings, workflow, checkpoints, local)

@@ -1,4 +1,4 @@
-from epicordon.scheduling.evidence import EvidenceJobs
+from epicordon.pipeline.scheduling.evidence import EvidenceJobs
 
 evidence_jobs = EvidenceJobs(jobs)
 

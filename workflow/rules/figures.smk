@@ -1,4 +1,4 @@
-from epicordon.scheduling.presentation import FIGURES, PresentationJobs, figure_files
+from epicordon.pipeline.scheduling.presentation import FIGURES, PresentationJobs, figure_files
 
 presentation = PresentationJobs(jobs)
 

@@ -1,4 +1,4 @@
-from epicordon.scheduling.presentation import CAPTIONS
+from epicordon.pipeline.scheduling.presentation import CAPTIONS
 
 
 report: str(CAPTIONS / "workflow.rst")

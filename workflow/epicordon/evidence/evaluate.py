@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epicordon.arrays import Floats
-from epicordon.errors import EpicordonError
-from epicordon.evidence.comparison import LeastCost, least_cost, spending
+from epicordon.base.arrays import Floats
+from epicordon.base.errors import EpicordonError
 from epicordon.evidence.findings import Findings
 from epicordon.evidence.own_plan import read_efforts
-from epicordon.evidence.roots import last_within
-from epicordon.evidence.tuning import least_containing
+from epicordon.evidence.policies.comparison import LeastCost, least_cost, spending
+from epicordon.evidence.policies.tuning import least_containing
 from epicordon.ingest.faults import about
-from epicordon.lever import Lever
-from epicordon.network import Network
-from epicordon.plan import tabulate
-from epicordon.planner import solve_problem
-from epicordon.problem import Efforts, Problem, build_problem
+from epicordon.model.problem import Efforts, Problem, build_problem
+from epicordon.network.network import Network
+from epicordon.numerics.roots import last_within
+from epicordon.planning.plan import tabulate
+from epicordon.planning.planner import solve_problem
+from epicordon.program.levers import Lever
 from epicordon.settings.model import Model
 
 log = logging.getLogger(__name__)

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from epicordon.arrays import Floats, Indices
-from epicordon.costs.base import RESOURCES
-from epicordon.errors import EpicordonError, some_of, suggest
+from epicordon.base.arrays import Floats, Indices
+from epicordon.base.errors import EpicordonError, some_of, suggest
+from epicordon.base.spreadsheet import defused
 from epicordon.ingest.faults import more_like_it, names_a_file_option
-from epicordon.ingest.ids import difference, near_misses
 from epicordon.ingest.loading import opened_table
-from epicordon.ingest.numbers import read_numbers
-from epicordon.ingest.table import Table
-from epicordon.network import Network
-from epicordon.plan import Plan
-from epicordon.problem import Efforts, Problem
+from epicordon.ingest.tables.ids import difference, near_misses
+from epicordon.ingest.tables.numbers import read_numbers
+from epicordon.ingest.tables.table import Table
+from epicordon.model.problem import Efforts, Problem
+from epicordon.network.network import Network
+from epicordon.planning.plan import Plan
+from epicordon.plugin.cost import RESOURCES
 from epicordon.settings.network import FileOptions
-from epicordon.spreadsheet import defused
 
 _RESOURCE_OF = {"cut": "traffic", "allowed": "traffic", "beta": "prevention", "delta": "correction"}
 _HEADINGS = ("source", "target", "node", "resource", "planned", *_RESOURCE_OF)

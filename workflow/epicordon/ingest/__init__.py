@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from epicordon.network import Network
+    from epicordon.network.network import Network
 
 
 def read_network(edges: Any, nodes: Any = None, **options: Any) -> "Network":
@@ -16,8 +16,8 @@ def read_network(edges: Any, nodes: Any = None, **options: Any) -> "Network":
     How the input was read goes to the logger `epicordon.ingest`. Bad input raises `EpicordonError`.
     """
     # Every job loads the readers, and through them this package, so it must stay light.
-    from epicordon.components import extract_components
     from epicordon.ingest.pipeline import ingest
+    from epicordon.network.components import extract_components
     from epicordon.settings.network import NetworkOptions
 
     checked = NetworkOptions.checked(options, "read_network")

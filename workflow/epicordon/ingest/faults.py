@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from epicordon.errors import EpicordonError
+from epicordon.base.errors import EpicordonError
 from epicordon.settings.network import FileOptions
 
 

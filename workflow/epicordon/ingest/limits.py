@@ -1,6 +1,6 @@
 """The sizes past which input is refused. docs/data.md lists them."""
 
-from epicordon.errors import EpicordonError
+from epicordon.base.errors import EpicordonError
 
 FILE_BYTES = 8 * 10**9
 MARKUP_BYTES = 2 * 10**9

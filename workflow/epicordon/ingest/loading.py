@@ -7,17 +7,17 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from epicordon import registry
-from epicordon.errors import EpicordonError, suggest
-from epicordon.ingest.decoding import opening_text
+from epicordon.base.errors import EpicordonError, suggest
 from epicordon.ingest.faults import about
-from epicordon.ingest.grid import Grid
-from epicordon.ingest.memory import table_from
-from epicordon.ingest.reader import Reader
+from epicordon.ingest.files.decoding import opening_text
+from epicordon.ingest.files.unpacking import unpacked
 from epicordon.ingest.summary import Summary
-from epicordon.ingest.table import Table
-from epicordon.ingest.trimming import cut_table
-from epicordon.ingest.unpacking import unpacked
+from epicordon.ingest.tables.grid import Grid
+from epicordon.ingest.tables.memory import table_from
+from epicordon.ingest.tables.table import Table
+from epicordon.ingest.tables.trimming import cut_table
+from epicordon.plugin import registry
+from epicordon.plugin.reader import Reader
 from epicordon.settings.network import FileOptions
 
 _OPENING_BYTES = 8192

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from epicordon.errors import EpicordonError
-from epicordon.ingest.edges import read_edges
+from epicordon.base.errors import EpicordonError
+from epicordon.base.wording import counted
 from epicordon.ingest.faults import names_a_file_option
+from epicordon.ingest.layouts.edges import read_edges
+from epicordon.ingest.layouts.node_table import join_nodes
+from epicordon.ingest.layouts.rows import EdgeRows
 from epicordon.ingest.loading import opened_table
-from epicordon.ingest.node_table import join_nodes
-from epicordon.ingest.rows import EdgeRows
 from epicordon.ingest.selection import scale_weights, select_nodes
 from epicordon.ingest.summary import Summary
-from epicordon.ingest.table import Table
-from epicordon.network import Network, Provenance, with_ends
+from epicordon.ingest.tables.table import Table
+from epicordon.network.network import Network, Provenance, with_ends
 from epicordon.settings.network import Columns, NetworkOptions
-from epicordon.wording import counted
 
 
 def ingest(edges: Any, nodes: Any, options: NetworkOptions) -> tuple[Network, Summary]:

@@ -4,20 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from epicordon.arrays import Floats
-from epicordon.errors import EpicordonError, some_of
+from epicordon.base.arrays import Floats
+from epicordon.base.errors import EpicordonError, some_of
+from epicordon.base.schema import Column
+from epicordon.base.wording import counted
 from epicordon.ingest.summary import Summary
-from epicordon.network import Network, node_place, subnetwork, with_ends
-from epicordon.settings.base import Column
+from epicordon.network.centrality import incoming_weight
+from epicordon.network.network import Network, node_place, subnetwork, with_ends
+from epicordon.numerics.spectrum import enclose_growth
 from epicordon.settings.network import NetworkOptions, ReproductionNumber
-from epicordon.spectrum import enclose_growth
-from epicordon.wording import counted
-
-
-def incoming_weight(network: Network) -> Floats:
-    """Each node's traffic from other nodes."""
-    between = network.sources != network.targets
-    return np.bincount(network.targets, network.weights * between, len(network.nodes)).astype(float)
 
 
 def spectral_radius(network: Network, factor: Floats | None = None) -> float:

@@ -7,11 +7,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from epicordon.figures.vocabulary import node_names
-from epicordon.network import Network, scale_of
-from epicordon.plan import Plan
-from epicordon.spreadsheet import defused
-from epicordon.storage import atomic
+from epicordon.base.spreadsheet import defused
+from epicordon.base.storage import atomic
+from epicordon.network.network import Network, scale_of
+from epicordon.planning.plan import Plan
+from epicordon.report.figures.vocabulary import node_names
 
 _RATES = {"prevention": "beta", "correction": "delta"}
 

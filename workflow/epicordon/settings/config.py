@@ -6,8 +6,8 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from epicordon.errors import suggest
-from epicordon.settings.base import Settings
+from epicordon.base.errors import suggest
+from epicordon.base.schema import Settings
 from epicordon.settings.network import NetworkSettings
 from epicordon.settings.scenario import Scenario
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from epicordon.settings.base import Settings
+from epicordon.base.schema import Settings
 
 
 class Simulation(Settings):

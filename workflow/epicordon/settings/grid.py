@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from epicordon.errors import EpicordonError, suggest
+from epicordon.base.digests import value_digest
+from epicordon.base.errors import EpicordonError, suggest
+from epicordon.base.names import number_name
 from epicordon.settings.model import Model
-from epicordon.stages.files import value_digest
-from epicordon.stages.names import number_name
 
 Grid = Mapping[str, Sequence[Any]]
 _LONGEST_NAME = 120

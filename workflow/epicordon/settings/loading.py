@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from epicordon import bundle
-from epicordon.errors import EpicordonError, suggest
+from epicordon.base import bundle
+from epicordon.base.digests import locate
+from epicordon.base.errors import EpicordonError, suggest
 from epicordon.settings.config import Config
 from epicordon.settings.yaml_file import read_yaml
-from epicordon.stages.files import locate
 
 EXAMPLE = bundle.ROOT / "config" / "config.yaml"
 _USUAL_PLACES = (Path("config.yaml"), Path("config/config.yaml"))

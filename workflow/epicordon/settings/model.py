@@ -6,11 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from epicordon.costs.base import RESOURCES, Cost
-from epicordon.costs.catalogue import all_costs, find_cost
-from epicordon.errors import EpicordonError, suggest
-from epicordon.registry import blame
-from epicordon.settings.base import (
+from epicordon.base.errors import EpicordonError, suggest
+from epicordon.base.schema import (
     Column,
     Fraction,
     NonNegative,
@@ -19,6 +16,9 @@ from epicordon.settings.base import (
     Settings,
     explain,
 )
+from epicordon.plugin.catalogue import all_costs, find_cost
+from epicordon.plugin.cost import RESOURCES, Cost
+from epicordon.plugin.registry import blame
 
 NodeId = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
 Nodes = Annotated[tuple[str, ...] | Column, OrColumn(tuple[NodeId, ...])]

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from epicordon import registry
-from epicordon.errors import suggest
-from epicordon.settings.base import Positive, Settings
+from epicordon.base.errors import suggest
+from epicordon.base.schema import Positive, Settings
+from epicordon.plugin import registry
 
 
 def _as_label(given: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from epicordon.settings.base import Settings
+from epicordon.base.schema import Settings
 from epicordon.settings.yaml_file import NUMBER
 
 MOST_PLANS = 100_000

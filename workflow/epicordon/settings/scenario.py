@@ -13,13 +13,13 @@ from pydantic import (
     model_validator,
 )
 
-from epicordon.settings.base import explain
+from epicordon.base.names import plan_name
+from epicordon.base.schema import explain
 from epicordon.settings.evidence import Evidence
 from epicordon.settings.grid import Point, grid_points, overlaid
 from epicordon.settings.model import Model
 from epicordon.settings.network import Label
 from epicordon.settings.ranges import MOST_AUTO_BUDGETS, MOST_PLANS, spell_out
-from epicordon.stages.names import plan_name
 
 _Number = Annotated[float, Field(allow_inf_nan=False)]
 _BUDGETS = TypeAdapter(list[Annotated[_Number, Field(ge=0)]])

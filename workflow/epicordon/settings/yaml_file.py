@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import yaml
 
-from epicordon.errors import EpicordonError
+from epicordon.base.errors import EpicordonError
 
 _WHOLE = r"(?:0|[1-9](?:_?\d)*)"
 _INTEGER = re.compile(rf"[-+]?{_WHOLE}$")

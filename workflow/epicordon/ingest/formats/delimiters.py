@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from epicordon.ingest.faults import RowError
-from epicordon.ingest.numbers import is_number
-from epicordon.ingest.shape import is_figure
 from epicordon.ingest.summary import Summary
-from epicordon.ingest.vocabulary import is_usual_header
+from epicordon.ingest.tables.numbers import is_number
+from epicordon.ingest.tables.shape import is_figure
+from epicordon.ingest.tables.vocabulary import is_usual_header
 
 WHITESPACE = " "
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", WHITESPACE: "spaces"}

@@ -11,17 +11,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.io
 
-from epicordon.errors import EpicordonError
+from epicordon.base.errors import EpicordonError
+from epicordon.base.wording import excerpt
 from epicordon.ingest import limits
-from epicordon.ingest.decoding import as_utf8
+from epicordon.ingest.files.decoding import as_utf8
 from epicordon.ingest.formats.delimiters import WHITESPACE
 from epicordon.ingest.formats.text import split_text
-from epicordon.ingest.memory import require_square
-from epicordon.ingest.numbers import parse_numbers
 from epicordon.ingest.summary import Summary
-from epicordon.ingest.table import Table, as_mask
+from epicordon.ingest.tables.memory import require_square
+from epicordon.ingest.tables.numbers import parse_numbers
+from epicordon.ingest.tables.table import Table, as_mask
 from epicordon.settings.network import FileOptions
-from epicordon.wording import excerpt
 
 
 def read_market(path: Path, options: FileOptions) -> Table:

@@ -10,13 +10,13 @@ import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from epicordon.errors import EpicordonError
+from epicordon.base.errors import EpicordonError
 from epicordon.ingest import limits
-from epicordon.ingest.decoding import as_utf8
 from epicordon.ingest.faults import RowError
-from epicordon.ingest.memory import from_graph
+from epicordon.ingest.files.decoding import as_utf8
 from epicordon.ingest.summary import Summary
-from epicordon.ingest.table import Table
+from epicordon.ingest.tables.memory import from_graph
+from epicordon.ingest.tables.table import Table
 from epicordon.settings.network import FileOptions
 
 _GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"

@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from epicordon.errors import EpicordonError
+from epicordon.base.errors import EpicordonError
+from epicordon.base.wording import excerpt
 from epicordon.ingest.faults import RowError
 from epicordon.ingest.formats.markup import markup_text
 from epicordon.ingest.summary import Summary
-from epicordon.ingest.table import Table
+from epicordon.ingest.tables.table import Table
 from epicordon.settings.network import FileOptions
-from epicordon.wording import excerpt
 
 _CELL = re.compile(r'"([^"]*)"|(\S+)')
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")

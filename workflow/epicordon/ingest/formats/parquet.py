@@ -5,10 +5,10 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from epicordon.errors import EpicordonError
+from epicordon.base.errors import EpicordonError
 from epicordon.ingest import limits
-from epicordon.ingest.memory import from_arrow
-from epicordon.ingest.table import Table
+from epicordon.ingest.tables.memory import from_arrow
+from epicordon.ingest.tables.table import Table
 from epicordon.settings.network import FileOptions
 
 

@@ -10,9 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from epicordon.errors import EpicordonError
+from epicordon.base.errors import EpicordonError
+from epicordon.base.wording import counted
 from epicordon.ingest import limits
-from epicordon.ingest.decoding import as_utf8
+from epicordon.ingest.files.decoding import as_utf8
 from epicordon.ingest.formats.delimiters import (
     DELIMITERS,
     WHITESPACE,
@@ -20,11 +21,10 @@ from epicordon.ingest.formats.delimiters import (
     split_line,
     split_lines,
 )
-from epicordon.ingest.grid import Block, Grid, blocks_of, joined
 from epicordon.ingest.summary import Summary
-from epicordon.ingest.table import SAMPLE_ROWS
+from epicordon.ingest.tables.grid import Block, Grid, blocks_of, joined
+from epicordon.ingest.tables.table import SAMPLE_ROWS
 from epicordon.settings.network import FileOptions
-from epicordon.wording import counted
 
 _NOT_A_TABLE = {
     rb"(?i)\s*<(!doctype html|html)": "a web page, perhaps from a download that failed",

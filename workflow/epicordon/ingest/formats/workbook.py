@@ -13,12 +13,12 @@ from typing import IO, Any
 import openpyxl
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from epicordon.errors import EpicordonError, some_of, suggest
+from epicordon.base.errors import EpicordonError, some_of, suggest
 from epicordon.ingest import limits
-from epicordon.ingest.grid import Grid, blocks_of, joined, without_padding
-from epicordon.ingest.numbers import EXACT
 from epicordon.ingest.summary import Summary
-from epicordon.ingest.table import SAMPLE_ROWS
+from epicordon.ingest.tables.grid import Grid, blocks_of, joined, without_padding
+from epicordon.ingest.tables.numbers import EXACT
+from epicordon.ingest.tables.table import SAMPLE_ROWS
 from epicordon.settings.network import FileOptions
 
 Rows = Callable[[], Iterable[list[str]]]

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, wording, checked settings, atomic storage and digests."""

@@ -1,0 +1,41 @@
+"""Where a user's files are, and what is in them."""
+
+import hashlib
+import json
+import uuid
+from pathlib import Path
+from typing import Any
+
+from epicordon.base import bundle
+
+_EXAMPLE_DATA = Path("data/us_flights")
+
+
+def locate(name: Path | str) -> Path:
+    """The file that a config names. The example's data is found from any working directory."""
+    path = Path(name).expanduser()
+    if path.parent == _EXAMPLE_DATA and not path.exists():
+        return bundle.ROOT / path
+    return path
+
+
+def file_digest(name: Path | str) -> str | None:
+    """The SHA-256 of a file, or None if there is no such file."""
+    path = locate(name)
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def value_digest(value: Any) -> str:
+    """A short hash of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def write_json(value: Any, path: Path) -> None:
+    """Replace a file in one step. Unlike `storage`, this costs no import of pandas."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
+    scratch.write_text(json.dumps(value, indent=1))
+    scratch.replace(path)

@@ -1,1 +1,0 @@
-"""Cost functions: how plugins declare them, and the form that solvers use."""

@@ -1,0 +1,1 @@
+"""Simple policies, given the same money as each plan."""

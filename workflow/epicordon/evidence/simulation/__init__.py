@@ -1,0 +1,1 @@
+"""Outbreaks simulated with and without each plan."""

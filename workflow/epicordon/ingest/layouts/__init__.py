@@ -1,0 +1,1 @@
+"""From a table to edges and nodes: edge lists, matrices and node tables."""

@@ -1,0 +1,1 @@
+"""A weighted directed network, its components and its centralities."""

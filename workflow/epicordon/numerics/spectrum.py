@@ -1,0 +1,198 @@
+"""The growth rate, enclosed between bounds that hold whatever the iteration did.
+
+For any y, let row i have the rate Σ_{e→i} a_e exp(y_source − y_i) − δ_i. The largest row rate of a
+strongly connected component is at least its λ, and the smallest is at most its λ
+(Collatz–Wielandt). Newton's method on y makes them meet. It works in logarithms, so it is not
+troubled by periodic graphs, or by Perron vectors that span hundreds of orders of magnitude.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import LinearOperator, bicgstab, splu
+
+from epicordon.base.arrays import Floats, Indices, Mask, sum_by
+from epicordon.numerics.graph import can_factorise, strong_components
+
+_TOLERANCE = 1e-11
+_MAX_STEPS = 200
+# How far one step may move any y, so that exp() stays in range.
+_LONGEST_STEP = 200.0
+_DENSE_NODES = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Enclosure:
+    """lower ≤ λ ≤ upper."""
+
+    lower: float
+    upper: float
+    log_vector: Floats
+    """The y that proves `upper`. On the leading components it is the log of the Perron vector."""
+    leading: Mask
+    """The nodes of the components that may be the fastest."""
+
+
+def enclose_growth(
+    sources: Indices,
+    targets: Indices,
+    rates: Floats,
+    recovery: Floats,
+    start: Floats | None = None,
+    at_least: float = -np.inf,
+    component: Indices | None = None,
+) -> Enclosure:
+    """Bound λ for the matrix with `rates` at [target, source], less diag(`recovery`).
+
+    `start` is a guess at y, and `at_least` a lower bound on λ proven elsewhere. `component` saves
+    finding the strongly connected components again.
+    """
+    size = len(recovery)
+    live = rates > 0
+    if component is None:
+        component = strong_components(sources[live], targets[live], size)
+    loops = sources == targets
+    diagonal = np.bincount(targets[loops], rates[loops], size) - recovery
+    keep = live & ~loops & (component[sources] == component[targets])
+    rows = _Rows(np.arange(size), component, diagonal, sources[keep], targets[keep], rates[keep])
+
+    log_vector = np.zeros(size) if start is None else start.copy()
+    best_vector = log_vector.copy()
+    upper, lower = np.full(component.max() + 1, np.inf), at_least
+    stepper = _Stepper()
+    for step in range(_MAX_STEPS):
+        terms, inflow = rows.spread(log_vector)
+        row_rates = inflow + rows.diagonal
+        highest, lowest = rows.largest(row_rates), -rows.largest(-row_rates)
+        improved = rows.nodes[highest < upper[rows.component]]
+        best_vector[improved] = log_vector[improved]
+        np.minimum.at(upper, rows.component, highest)
+        lower = max(lower, np.nanmax(lowest))
+
+        tolerance = max(_TOLERANCE * recovery.mean(), 1e-13 * np.abs(diagonal).max())
+        tolerance = max(tolerance, 1e-12 * abs(lower))
+        unsettled = upper[rows.component] > lower + tolerance
+        if not unsettled.any():
+            break
+        if not unsettled.all():
+            rows = rows.restricted(unsettled)
+            terms, inflow = rows.spread(log_vector)
+        smoothing = start is None and step < 4
+        log_vector[rows.nodes] += stepper.step(rows, terms, inflow, smoothing)
+    highest_rate = float(upper.max())
+    leading = upper[component] >= lower - tolerance
+    return Enclosure(float(min(lower, highest_rate)), highest_rate, best_vector, leading)
+
+
+def perron_vector(
+    sources: Indices, targets: Indices, rates: Floats, recovery: Floats, start: Floats | None = None
+) -> Floats:
+    """The right Perron vector of the fastest component: 1 at most, and 0 outside it.
+
+    Components that tie for fastest each get their own.
+    """
+    live = rates > 0
+    component = strong_components(sources[live], targets[live], len(recovery))
+    found = enclose_growth(sources, targets, rates, recovery, start, component=component)
+    log_vector = found.log_vector - _largest_by(component, found.log_vector)
+    return np.where(found.leading, np.exp(log_vector), 0.0)
+
+
+def _largest_by(group: Indices, values: Floats) -> Floats:
+    largest = np.full(group.max() + 1, -np.inf)
+    np.maximum.at(largest, group, values)
+    return largest[group]
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """The rows of some whole components. `sources` and `targets` are positions in `nodes`."""
+
+    nodes: Indices
+    component: Indices
+    diagonal: Floats
+    sources: Indices
+    targets: Indices
+    rates: Floats
+
+    def spread(self, log_vector: Floats) -> tuple[Floats, Floats]:
+        """Each edge's term of its row, and each row's sum of them."""
+        y = log_vector[self.nodes]
+        with np.errstate(over="ignore"):
+            terms = self.rates * np.exp(y[self.sources] - y[self.targets])
+        return terms, sum_by(self.targets, terms, len(y))
+
+    def largest(self, values: Floats) -> Floats:
+        """For each node, the largest value in its component."""
+        return _largest_by(self.component, values)
+
+    def restricted(self, kept: Mask) -> "_Rows":
+        position, edges = np.cumsum(kept) - 1, kept[self.targets]
+        return _Rows(
+            self.nodes[kept],
+            self.component[kept],
+            self.diagonal[kept],
+            position[self.sources[edges]],
+            position[self.targets[edges]],
+            self.rates[edges],
+        )
+
+
+class _Stepper:
+    """Damped Newton steps toward equal row rates. Remembers whether Krylov steps have stalled."""
+
+    def __init__(self) -> None:
+        self._factorise: bool | None = None
+
+    def step(self, rows: _Rows, terms: Floats, inflow: Floats, smoothing: bool) -> Floats:
+        # Shifted to be positive, each row is a log-sum-exp: convex, and nearly linear far out.
+        shifted = inflow + rows.diagonal + rows.largest(-rows.diagonal)
+        shifted = np.clip(shifted, 1e-300, 1e300)
+        shortfall = np.log(shifted / rows.largest(shifted))
+        if smoothing:
+            return shortfall / 2
+        damping = np.maximum(rows.largest(-shortfall) / _LONGEST_STEP, 1e-15)
+        pivots = np.minimum(inflow, 1e300) + damping * shifted
+        coupling = np.minimum(terms, 1e300) / pivots[rows.targets]
+        level = shifted / pivots
+        # Only differences in shortfall matter. A row that is nearly all self-loop has a huge level,
+        # and would drown the other rows' residuals if it were not the one to measure from.
+        shortfall -= rows.largest(np.where(level == rows.largest(level), shortfall, -np.inf))
+        change = self._solve(rows, coupling, shortfall * level, level)
+        return np.maximum(change - rows.largest(change), -_LONGEST_STEP)
+
+    def _solve(self, rows: _Rows, coupling: Floats, right: Floats, level: Floats) -> Floats:
+        """Solve (I − coupling) x = right, up to a constant in each component."""
+        size = len(right)
+        if size <= _DENSE_NODES:
+            matrix = np.eye(size)
+            np.subtract.at(matrix, (rows.targets, rows.sources), coupling)
+            return np.asarray(np.linalg.solve(matrix, right), dtype=float)
+        spread = sp.csr_array((coupling, (rows.targets, rows.sources)), shape=(size, size))
+        if not self._factorise:
+            change, stalled = self._iterate(rows, spread, right, level)
+            if stalled and self._factorise is None:
+                self._factorise = can_factorise(rows.sources, rows.targets, size)
+            if not self._factorise:
+                return change if np.isfinite(change).all() else right / 2
+        matrix = sp.csc_array(sp.eye_array(size) - spread)
+        options = {"SymmetricMode": True}
+        return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve(right)
+
+    def _iterate(
+        self, rows: _Rows, spread: sp.csr_array, right: Floats, level: Floats
+    ) -> tuple[Floats, bool]:
+        # The matrix maps a constant to a tiny multiple of `level`. Adding a rank-one term for each
+        # component lifts that eigenvalue and changes the solution only by a constant.
+        total = np.bincount(rows.component, level)[rows.component]
+
+        def multiply(x: Floats) -> Floats:
+            return x - spread @ x + level / total * np.bincount(rows.component, x)[rows.component]
+
+        operator = LinearOperator(spread.shape, multiply, dtype=float)
+        limit = 150 if self._factorise is None else 1000
+        norm = np.linalg.norm(right)
+        with np.errstate(all="ignore"):
+            change, failure = bicgstab(operator, right / norm, rtol=1e-6, maxiter=limit)
+        return change * norm, failure != 0

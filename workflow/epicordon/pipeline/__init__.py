@@ -1,0 +1,1 @@
+"""What the rules call: the jobs, their cache, and the stages that they run."""

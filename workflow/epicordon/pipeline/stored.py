@@ -1,0 +1,41 @@
+"""Networks and plans as the workflow keeps them under `results/`."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from epicordon.base.storage import read_record, read_table
+from epicordon.model.problem import Problem, build_problem
+from epicordon.network.components import extract_components
+from epicordon.network.network import Network
+from epicordon.pipeline.job import Job
+from epicordon.pipeline.stages.components import whole_network
+from epicordon.settings.model import Model
+
+
+def load_network(folder: Path | str) -> Network:
+    """The part of a stored network that is to be solved."""
+    keep = read_record(Path(folder, "components.parquet"))["settings"]["components"]
+    return extract_components(whole_network(Path(folder)), keep)[0]
+
+
+def job_network(job: Job) -> Network:
+    """The network whose files are the job's input `network`."""
+    return load_network(job.inputs("network")[0].parent)
+
+
+def job_problem(job: Job, every_item: bool = False) -> Problem:
+    """The job's network under the model in its settings."""
+    return build_problem(job_network(job), Model.checked(job.settings["model"]), every_item)
+
+
+def read_sweep(path: Path | str, point: str | None = None) -> pd.DataFrame:
+    """A sweep's rows, or those of one point of its grid."""
+    rows = read_table(path)
+    return rows if point is None else rows[rows["point"] == point].reset_index(drop=True)
+
+
+def plan_folders(sweep: Path | str, point: str | None = None) -> dict[str, Path]:
+    """The folder of each solved plan by its name, in the sweep's order."""
+    rows = read_sweep(sweep, point)
+    return {name: Path(sweep).parent / name for name in rows["plan"][rows["status"] != "failed"]}

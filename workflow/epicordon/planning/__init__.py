@@ -1,0 +1,1 @@
+"""From a question to a plan whose figures are recomputed from it."""

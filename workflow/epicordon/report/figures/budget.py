@@ -1,0 +1,184 @@
+"""Growth rate against budget, with the threshold and the simple policies."""
+
+import math
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from epicordon.report.figures.money_axis import MoneyAxis
+from epicordon.report.figures.style import FULL_WIDTH, linear_ticks, say_instead
+from epicordon.report.figures.sweep import Outcomes, policy_colours, solved
+from epicordon.report.figures.vocabulary import (
+    ALARM,
+    INK,
+    MUTED,
+    OPTIMAL,
+    SAFE,
+    clipped,
+    number,
+)
+
+_MOST_OWN_PLANS = 6
+
+
+def budget_figure(outcomes: Outcomes) -> Figure:
+    """The best plans' curve beside those of the simple policies and the user's own plans."""
+    figure = Figure(figsize=(FULL_WIDTH, 3.6), layout="constrained")
+    axes = figure.add_subplot()
+    draw_budget_curve(axes, outcomes, compared=True)
+    title = "Policy (cost to reach the threshold)" if outcomes.least_cost >= 0 else None
+    if outcomes.policies() and axes.lines:
+        axes.legend(title=title, alignment="left", loc="upper left", bbox_to_anchor=(1, 1))
+    elif axes.lines:
+        axes.legend(title=title, alignment="left")
+    return figure
+
+
+def draw_budget_curve(axes: Axes, outcomes: Outcomes, compared: bool) -> None:
+    rows, money = solved(outcomes.sweep), outcomes.money_axis()
+    if rows.empty:
+        say_instead(axes, "No plan was solved.")
+        return
+    curve = outcomes.curve()
+    label = "Best plan found" if (rows["status"] == "feasible").any() else "Optimal plan"
+    axes.plot(
+        money.position(curve["money"]),
+        curve["growth_rate"],
+        color=OPTIMAL,
+        linewidth=2,
+        zorder=4,
+        label=_with_cost(label, "optimal", outcomes) if compared else None,
+    )
+    draw_plans(axes, rows, money, OPTIMAL, size=3.5 if len(rows) < 25 else 2)
+    draw_failures(axes, outcomes.sweep, money)
+    if compared:
+        _draw_policies(axes, outcomes, money)
+        _draw_own_plans(axes, outcomes, money)
+    if outcomes.least_cost > 0:
+        crossing = (float(money.position(outcomes.least_cost)), 0.0)
+        axes.plot(*crossing, "D", color=OPTIMAL, markerfacecolor="white", zorder=6)
+        axes.annotate(
+            number(outcomes.least_cost),
+            crossing,
+            xytext=(-4, -4),
+            textcoords="offset points",
+            ha="right",
+            va="top",
+            color=OPTIMAL,
+            fontsize=7,
+        )
+    finish_growth_axes([axes], money, most_ticks=7 if compared else 4)
+
+
+def draw_plans(
+    axes: Axes, rows: pd.DataFrame, money: MoneyAxis, colour: object, size: float
+) -> None:
+    """Mark each plan by its status. One not proven optimal has a whisker to its lower bound."""
+    for status, plans in rows.groupby("status"):
+        x, rate = money.position(plans["money"]), plans["growth_rate"]
+        if status == "optimal":
+            axes.plot(x, rate, "o", color=colour, markersize=size, zorder=5)
+            continue
+        marker, label = ("s", "Target out of reach")
+        if status == "feasible":
+            marker, label = ("o", "Not proven optimal")
+            axes.vlines(x, plans["lower_bound"], rate, color=colour, linewidth=0.8, zorder=4)
+            axes.plot(x, plans["lower_bound"], "_", color=colour, label="Proven lower bound")
+        axes.plot(x, rate, marker, color=colour, markerfacecolor="white", zorder=5, label=label)
+
+
+def draw_failures(axes: Axes, sweep: pd.DataFrame, money: MoneyAxis) -> None:
+    """Put a cross on the budget axis for each failed budget."""
+    failed = sweep[sweep["status"] == "failed"]
+    if len(failed):
+        axes.plot(
+            money.position(failed["budget"]),
+            [0] * len(failed),
+            "x",
+            color=ALARM,
+            clip_on=False,
+            transform=axes.get_xaxis_transform(),
+            label="Failed solve",
+        )
+
+
+def finish_growth_axes(grid: list[Axes], money: MoneyAxis, most_ticks: int) -> None:
+    """Label panels of growth rate against budget, which share their axes."""
+    for axes in grid:
+        axes.set_xticks(*money.ticks(most_ticks))
+        axes.set_xlabel(money.label)
+    mark_threshold(grid)
+
+
+def mark_threshold(grid: list[Axes]) -> None:
+    """Label the shared y axis as a growth rate, and shade the side on which outbreaks die out."""
+    low, high = grid[0].get_ylim()
+    low, high = min(low, -0.1 * (high - min(low, 0))), max(high, 0.1 * (max(high, 0) - low))
+    for axes in grid:
+        axes.axhspan(low, 0, color=SAFE, linewidth=0, zorder=0)
+        axes.axhline(0, color=MUTED, linewidth=0.7, linestyle=(0, (4, 2)))
+        axes.set_ylim(low, high)
+        linear_ticks(axes.yaxis, 7)
+        if axes.get_position().x0 == grid[0].get_position().x0:
+            axes.set_ylabel("Growth rate λ")
+    right = _crosses_on_the_left(grid[0])
+    grid[0].annotate(
+        "Epidemic threshold",
+        (right, 0),
+        xycoords=grid[0].get_yaxis_transform(),
+        xytext=(-3 if right else 3, 2 if right else -3),
+        textcoords="offset points",
+        ha="right" if right else "left",
+        va="bottom" if right else "top",
+        color=MUTED,
+        fontsize=6.5,
+    )
+
+
+def _crosses_on_the_left(axes: Axes) -> bool:
+    """Whether the first curve is below the threshold by the middle of the panel."""
+    x, y = np.asarray(axes.lines[0].get_xydata()).T
+    return bool((y[x < np.mean(axes.get_xlim())] <= 0).any())
+
+
+def _draw_policies(axes: Axes, outcomes: Outcomes, money: MoneyAxis) -> None:
+    policies = sorted(outcomes.policies().items(), key=lambda item: _cost_or_inf(item[0], outcomes))
+    colours = policy_colours(outcomes)
+    for (policy, label), marker in zip(policies, cycle("s^vPX")):
+        curve = outcomes.curve(policy)
+        axes.plot(
+            money.position(curve["money"]),
+            curve["growth_rate"],
+            marker=marker,
+            markersize=2.8,
+            markevery=1 + len(curve) // 25,
+            linewidth=0.9,
+            color=colours[policy],
+            label=_with_cost(label, policy, outcomes),
+        )
+
+
+def _cost_or_inf(policy: str, outcomes: Outcomes) -> float:
+    cost = outcomes.cost_of(policy)
+    return cost if cost >= 0 else math.inf
+
+
+def _draw_own_plans(axes: Axes, outcomes: Outcomes, money: MoneyAxis) -> None:
+    if outcomes.own_plans is None:
+        return
+    plans = outcomes.own_plans
+    x = money.position(plans["spent"])
+    axes.plot(x, plans["growth_rate"], "*", color=INK, markersize=7, zorder=7, label="Your plans")
+    if len(plans) <= _MOST_OWN_PLANS:
+        for name, *place in zip(plans["name"], x, plans["growth_rate"], strict=True):
+            axes.annotate(
+                clipped(name, 20), tuple(place), (4, 3), textcoords="offset points", fontsize=7
+            )
+
+
+def _with_cost(label: str, policy: str, outcomes: Outcomes) -> str:
+    cost = outcomes.cost_of(policy)
+    return f"{label} ({number(cost)})" if cost >= 0 else label

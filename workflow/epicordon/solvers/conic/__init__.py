@@ -1,0 +1,1 @@
+"""The cvxpy solver, an independent check for small networks."""

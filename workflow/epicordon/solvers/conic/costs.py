@@ -1,0 +1,58 @@
+"""Cost curves as cvxpy expressions."""
+
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from epicordon.base.arrays import Floats
+from epicordon.numerics.curve import Curve, Exponential, Logarithm, Power, Term
+from epicordon.numerics.shape import Square
+from epicordon.program.program import Block
+
+# Below this exponent, exp(x) − 1 is lost in Clarabel's tolerance, and x + x²/2 is exact enough.
+_TINY_EXPONENT = 1e-3
+
+
+def total_cost(block: Block, effort: cp.Expression) -> Any:
+    """The block's cost, or None if cvxpy's rules cannot see that it is convex."""
+    each = _expression(block.curve, effort, block.high)
+    return cp.sum(each) if each is not None and each.is_convex() else None
+
+
+def _expression(curve: Curve, effort: cp.Expression, high: Floats) -> Any:
+    expression = curve.constant + cp.multiply(curve.slope, effort)
+    for term in curve.terms:
+        rise = _rise(term, effort, high)
+        if rise is None:
+            return None
+        expression += cp.multiply(term.scale, rise)
+    return expression
+
+
+def _rise(term: Term, effort: cp.Expression, high: Floats) -> Any:
+    if isinstance(term, Exponential):
+        exponent, most = cp.multiply(term.rate, effort), np.abs(term.rate) * high
+        tiny = most < _TINY_EXPONENT
+        if not tiny.any():
+            return cp.exp(exponent) - 1
+        bend = cp.multiply((term.rate * high) ** 2 / 2, cp.square(cp.multiply(1 / high, effort)))
+        return cp.multiply(1.0 * tiny, exponent + bend) + cp.multiply(
+            1.0 - tiny, cp.exp(exponent) - 1
+        )
+    if isinstance(term, Square):
+        return cp.square(effort)
+    if not isinstance(term, Power | Logarithm):
+        return None
+    inner, start = _expression(term.inner, effort, high), term.inner.constant
+    if inner is None:
+        return None
+    if isinstance(term, Logarithm):
+        return cp.log(cp.multiply(inner, 1 / start))
+    if np.ndim(term.exponent) or (np.any(start < 0) and term.exponent != 2):
+        return None
+    if np.all(start > 0):
+        # Relative to its start, so that the cone is well scaled in any units.
+        relative = cp.power(cp.multiply(inner, 1 / start), float(term.exponent))
+        return cp.multiply(start**term.exponent, relative - 1)
+    return cp.power(inner, float(term.exponent)) - start**term.exponent

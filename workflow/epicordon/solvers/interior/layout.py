@@ -1,0 +1,72 @@
+"""Where each inequality of the program sits in the vectors of slacks and multipliers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from epicordon.base.arrays import Floats
+from epicordon.model.problem import Efforts
+from epicordon.program.program import Edges, Program
+
+# The solver aims this far below a target, in units of mean δ, so that rounding does not miss it.
+_TARGET_MARGIN = 2e-11
+
+
+class Layout:
+    """In order: the lower bounds on efforts, the upper bounds, the nodes and the money limits."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program = _with_target_as_node(program)
+        blocks = program.blocks
+        ends = np.cumsum([0, *(len(block.low) for block in blocks.values())])
+        self._parts = {name: slice(*ends[k : k + 2]) for k, name in enumerate(blocks)}
+        count, size = int(ends[-1]), program.edges.size
+        self.lower, self.upper = slice(0, count), slice(count, 2 * count)
+        self.boxes = slice(0, 2 * count)
+        self.nodes = slice(2 * count, 2 * count + size)
+        self.money = slice(2 * count + size, None)
+        self.low = np.concatenate([block.low for block in blocks.values()])
+        self.width = np.concatenate([block.high for block in blocks.values()]) - self.low
+
+        limits = {name: block.cap for name, block in blocks.items()} | {"budget": program.budget}
+        self.limit_names = [name for name, limit in limits.items() if np.isfinite(limit)]
+        self.limits = np.array([limits[name] for name in self.limit_names])
+        self.covers = np.array(
+            [[row in (name, "budget") for name in blocks] for row in self.limit_names], dtype=float
+        ).reshape(-1, len(blocks))
+        """1 where a money limit (row) counts a resource (column)."""
+
+        # A curved constraint that closes early jams the iteration, so each is kept as far from
+        # its boundary as the many efforts in it are, taken together.
+        shares = np.concatenate(
+            [
+                np.ones(2 * count),
+                1 + np.diff(program.edges.row_starts),
+                1 + self.covers @ np.diff(ends),
+            ]
+        )
+        self.shares = shares / shares.sum()
+        """Each inequality's share of the duality gap on the central path."""
+
+        ranges = [
+            block.curve.at(block.high) - block.curve.at(block.low) for block in blocks.values()
+        ]
+        cheapest = min(cost.min(where=cost > 0, initial=program.most_money) for cost in ranges)
+        self.petty_cash = 1e-3 * float(cheapest)
+        """An amount that is negligible beside any item's cost."""
+
+    def split(self, vector: Floats) -> Efforts:
+        """A vector with a value for each effort, by resource."""
+        return {name: vector[part] for name, part in self._parts.items()}
+
+
+def _with_target_as_node(program: Program) -> Program:
+    """t ≥ the target's rate is the row of one more node, with no edges, that nothing can help."""
+    if program.target_rate is None:
+        return program
+    edges, rate = program.edges, program.target_rate - _TARGET_MARGIN * program.rate_unit
+    return replace(
+        program,
+        edges=Edges(edges.sources, edges.targets, edges.size + 1),
+        recovery=np.append(program.recovery, -rate),
+    )

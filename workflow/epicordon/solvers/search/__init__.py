@@ -1,0 +1,1 @@
+"""From solutions of convex programs to a checked plan and a proven bound."""
