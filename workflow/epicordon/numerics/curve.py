@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from epicordon.base.arrays import Floats, Indices
+from epicordon.base.arrays import Floats, Indices, sum_by
 
 # One number for all items, or one each.
 Values = Any
@@ -123,6 +123,34 @@ class Product(Term):
         return scale * u * v, scale * (du * v + u * dv), scale * (ddu * v + 2 * du * dv + u * ddv)
 
 
+@dataclass(frozen=True, eq=False)
+class Sum(Term):
+    """f = the sum of the rises of several `parts`, all at the item's one effort."""
+
+    parts: "Curve"
+    sizes: Indices
+    """How many parts each item has. An item's parts lie together, in the order of the items."""
+
+    @property
+    def owner(self) -> Indices:
+        """The item that each part belongs to."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    def take(self, rows: Indices) -> Self:
+        sizes, ends = self.sizes[rows], np.cumsum(self.sizes)[rows]
+        chosen = np.arange(sizes.sum()) + np.repeat(ends - np.cumsum(sizes), sizes)
+        scale = self.scale[rows] if np.ndim(self.scale) else self.scale
+        return replace(self, scale=scale, parts=self.parts.take(chosen), sizes=sizes)
+
+    def derivatives(self, effort: Floats) -> Derivatives:
+        owner = self.owner
+        rise, slope, curvature = (
+            self.scale * sum_by(owner, each, len(effort))
+            for each in self.parts.derivatives(effort[owner])
+        )
+        return rise, slope, curvature
+
+
 def _chain(scale: Values, outer: Derivatives, slope: Values, curvature: Values) -> Derivatives:
     value, first, second = outer
     bend = np.where(curvature == 0, 0.0, first * curvature)
@@ -161,6 +189,38 @@ def scaled(curve: Curve, factor: Values) -> Curve:
     return Curve(
         curve.constant * factor, curve.slope * factor if np.any(curve.slope) else 0.0, terms
     )
+
+
+def summed(curve: Curve, owner: Indices, count: int) -> Curve:
+    """The curve of `count` shared levers. Item k takes the effort of lever owner[k]."""
+
+    def total(values: Values) -> Floats:
+        return sum_by(owner, np.broadcast_to(values, owner.shape), count)
+
+    member = np.zeros(count, dtype=np.intp)
+    member[owner] = np.arange(len(owner))
+    terms: list[Term] = []
+    unlike = []
+    for term in curve.terms:
+        form = replace(term, scale=1.0)
+        if _alike(form, form.take(member[owner])):
+            terms.append(replace(form.take(member), scale=total(term.scale)))
+        else:
+            unlike.append(term)
+    if unlike:
+        parts = Curve(terms=tuple(unlike)).take(np.argsort(owner, kind="stable"))
+        terms.append(Sum(1.0, parts, np.bincount(owner, minlength=count)))
+    constant, slope = (total(x) if np.any(x) else 0.0 for x in (curve.constant, curve.slope))
+    return Curve(constant, slope, tuple(terms))
+
+
+def _alike(one: Any, other: Any) -> bool:
+    """Whether two records of one formula hold the same numbers."""
+    if isinstance(one, _PerItem):
+        return all(_alike(getattr(one, f.name), getattr(other, f.name)) for f in fields(one))
+    if isinstance(one, tuple):
+        return all(map(_alike, one, other))
+    return np.array_equal(one, other)
 
 
 def multiply(left: Curve, right: Curve) -> Curve:

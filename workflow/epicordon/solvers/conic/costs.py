@@ -4,19 +4,21 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from scipy.sparse import csr_array
 
 from epicordon.base.arrays import Floats
-from epicordon.numerics.curve import Curve, Exponential, Logarithm, Power, Term
+from epicordon.numerics.curve import Curve, Exponential, Logarithm, Power, Sum, Term
 from epicordon.numerics.shape import Square
-from epicordon.program.program import Block
 
 # Below this exponent, exp(x) − 1 is lost in Clarabel's tolerance, and x + x²/2 is exact enough.
 _TINY_EXPONENT = 1e-3
 
 
-def total_cost(block: Block, effort: cp.Expression) -> Any:
-    """The block's cost, or None if cvxpy's rules cannot see that it is convex."""
-    each = _expression(block.curve, effort, block.high)
+def total_cost(curve: Any, effort: cp.Expression, high: Any = None) -> Any:
+    """The cost of all items up to `high`, or None if cvxpy's rules cannot see that it is convex."""
+    if high is None:
+        curve, high = curve.curve, curve.high
+    each = _expression(curve, effort, high)
     return cp.sum(each) if each is not None and each.is_convex() else None
 
 
@@ -42,6 +44,13 @@ def _rise(term: Term, effort: cp.Expression, high: Floats) -> Any:
         )
     if isinstance(term, Square):
         return cp.square(effort)
+    if isinstance(term, Sum):
+        owner = term.owner
+        parts = _expression(term.parts, effort[owner], high[owner])
+        adding = csr_array(
+            (np.ones(len(owner)), (owner, np.arange(len(owner)))), (len(high), len(owner))
+        )
+        return None if parts is None else adding @ parts
     if not isinstance(term, Power | Logarithm):
         return None
     inner, start = _expression(term.inner, effort, high), term.inner.constant
