@@ -37,6 +37,8 @@ class Columns(Settings):
     """The latitudes in the node table, in degrees north."""
     longitude: Label | None = None
     """The longitudes in the node table, in degrees east."""
+    population: Label | None = None
+    """The number of people at each node, in the node table."""
 
 
 class FileOptions(Settings):

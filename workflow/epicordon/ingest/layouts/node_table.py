@@ -14,8 +14,8 @@ from epicordon.ingest.tables.columns import matches_columns
 from epicordon.ingest.tables.ids import difference, loose_id, near_misses
 from epicordon.ingest.tables.numbers import parse_numbers
 from epicordon.ingest.tables.table import Table, as_mask, trimmed
-from epicordon.ingest.tables.values import blank_as_null, other_columns
-from epicordon.ingest.tables.vocabulary import NODE_NAMES, squeezed
+from epicordon.ingest.tables.values import blank_as_null, other_columns, typed
+from epicordon.ingest.tables.vocabulary import NODE_NAMES, population_names, squeezed
 from epicordon.settings.network import Columns
 
 _DEGREES = {"latitude": (-90, 90), "longitude": (-180, 360)}
@@ -55,8 +55,10 @@ def join_nodes(ids: pa.Array, table: Table, columns: Columns) -> Joined:
         for role in ("name", *_DEGREES)
         if (name := _role_column(table, role, getattr(columns, role), key))
     }
-    if len(roles) > 1 or not table.is_graph:
-        taken = ", ".join(f"{name!r} as the {role}" for role, name in roles.items())
+    population = _population_column(table, columns.population, key)
+    shown = roles | ({"population": population} if population else {})
+    if len(shown) > 1 or not table.is_graph:
+        taken = ", ".join(f"{name!r} as the {role}" for role, name in shown.items())
         table.summary.note("columns", f"Took {taken}.".replace("as the node", "as the id"))
 
     node_of_row = pc.index_in(keys, ids).fill_null(-1).to_numpy()
@@ -67,7 +69,13 @@ def join_nodes(ids: pa.Array, table: Table, columns: Columns) -> Joined:
             if role in _DEGREES
             else blank_as_null(table.text(name))
         )
-    values |= other_columns(table, roles.values(), NODE_NAMES)
+    # The population's column also stays under its own name, for `{column: NAME}`.
+    renamed = population not in (None, "population")
+    values |= other_columns(table, roles.values(), [*NODE_NAMES, *["population"] * renamed])
+    if population and renamed:
+        values["population"] = (
+            values[population] if population in values else typed(table, population)
+        )
     frame = pa.table(values).to_pandas() if values else pd.DataFrame(index=range(len(table)))
     frame = _one_row_a_node(frame, node_of_row, keys, table).reindex(range(len(ids)))
     return Joined(frame, _report_unmatched(ids, keys, table))
@@ -123,6 +131,20 @@ def _role_column(table: Table, role: str, label: str | None, key: str) -> str | 
             "columns",
             f"Any of {some_of(names)} may be the {role}, so none was used. Choose with "
             f"`columns: {{{role}: {names[0]!r}}}`.",
+        )
+    return names[0] if len(names) == 1 else None
+
+
+def _population_column(table: Table, label: str | None, key: str) -> str | None:
+    if label is not None:
+        return table.require(label, "columns.population")
+    names = population_names([name for name in table.names if name != key])
+    if len(names) > 1:
+        # No warning, since many scenarios need no population.
+        table.summary.note(
+            "population",
+            f"Any of {some_of(names, 12)} may be the population, so none was taken. If a scenario "
+            "needs it, name one under `columns.population`.",
         )
     return names[0] if len(names) == 1 else None
 

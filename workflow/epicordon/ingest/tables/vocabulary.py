@@ -55,6 +55,13 @@ NODE_NAMES = {
     "latitude": _set("latitude lat latitudedeg intptlat breitengrad latitud"),
     "longitude": _set("longitude lon lng long longitudedeg intptlong langengrad longitud"),
 }
+_POPULATION = re.compile(
+    r"(total|tot|resident|census|estimated|est|n|num|numberof|\d+)*"
+    r"(populations?|popn?|residents|inhabitants|people|persons|einwohner(zahl)?|bevolkerung"
+    r"|habitante?s|poblacion|popolazione|populacao|inwoners|bevolking)"
+    r"(total|tot|totale|size|count|estimate|est|census|in|\d+)*"
+)
+_IN_MULTIPLES = re.compile(r"(?i)thousand|million|(?<!2)000|\b(k|m|mio|tsd|per|percent)\b|%")
 
 SURE_TOTAL = (
     r"(?i)^((grand|row|column|col|sub)[ _-]?)?"
@@ -127,6 +134,16 @@ def weight_names(names: Sequence[str]) -> list[str]:
             and _NOT_A_WEIGHT.isdisjoint(words(name))
             and not _is_ratio(words(name))
         )
+    ]
+
+
+def population_names(names: Sequence[str]) -> list[str]:
+    """The headings that may count a node's people. One called `population` has no rival."""
+    plain = [name for name in names if name.casefold() == "population"]
+    return plain or [
+        name
+        for name in names
+        if _POPULATION.fullmatch(squeezed(name)) and not _IN_MULTIPLES.search(name)
     ]
 
 
