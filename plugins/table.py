@@ -1,5 +1,6 @@
-"""A smooth cost fitted to the user's own (level, cost) points."""
+"""A cost from the user's own (level, cost) points: joined by straight lines, or fitted."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -17,11 +18,12 @@ class Table(Cost):
     """`points` are [level, cost] pairs: the share that remains, or for antidotes the recovery rate.
 
     `shape: auto` takes a convex fit unless another halves the error and that error matters.
+    `shape: linear` fits nothing: it joins the points by straight lines.
     """
 
     name = "table"
     resources = ("traffic", "prevention", "correction")
-    formula = "price · (a rising curve fitted to the points)"
+    formula = "price · (a rising curve fitted to the points, or straight lines between them)"
     nonconvex = resources
     examples = (
         ("traffic", {"points": [[1, 0], [0.7, 1], [0.4, 4], [0.2, 11]]}),
@@ -30,22 +32,32 @@ class Table(Cost):
     )
 
     points: list[tuple[PositiveFloat, NonNegativeFloat]] = Field(min_length=2)
-    shape: Literal["auto", "convex"] = "auto"
+    shape: Literal["auto", "convex", "linear"] = "auto"
     price: Amount = 1
 
     def cost(self, level: Any, items: Items) -> Any:
         unit = 1.0 if items.resource == "correction" else items.uncontrolled
         self._check_range(items.resource, np.r_[items.uncontrolled / unit, items.limit / unit])
-        weights = self._weights(items.resource)
-        before, after = (
-            self._curve(weights, items.resource, x / unit) for x in (items.uncontrolled, level)
-        )
-        return self.price * (after - before)
+        curve = self._lines(items.resource) if self.shape == "linear" else self._fit(items.resource)
+        return self.price * (curve(level / unit) - curve(items.uncontrolled / unit))
 
-    def fitted(self, resource: str) -> tuple[Any, Any, Any]:
+    def unfitted(self) -> "Table":
+        return self.model_copy(update={"shape": "linear"})
+
+    def fitted(self, resource: str) -> tuple[Any, Any, Any] | None:
+        if self.shape == "linear":
+            return None
         levels, costs = np.array(sorted(self.points)).T
+        return levels, costs, self._fit(resource)
+
+    def _lines(self, resource: str) -> Callable[[Any], Any]:
+        untouched = {} if resource == "correction" else {1.0: 0.0}
+        levels, costs = np.array(sorted((untouched | dict(self.points)).items())).T
+        return lambda level: np.interp(level, levels, costs)
+
+    def _fit(self, resource: str) -> Callable[[Any], Any]:
         weights, first_cost = self._weights(resource), self._first_cost(resource)
-        return levels, costs, lambda level: first_cost + self._curve(weights, resource, level)
+        return lambda level: first_cost + self._curve(weights, resource, level)
 
     def _first_cost(self, resource: str) -> float:
         return min(self.points)[1] if resource == "correction" else 0.0

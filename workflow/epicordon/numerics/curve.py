@@ -5,7 +5,7 @@ at zero effort and is computed without cancellation, so that a tiny effort has a
 """
 
 from dataclasses import dataclass, fields, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,12 +16,7 @@ Values = Any
 # A function's value, first derivative and second derivative.
 Derivatives = tuple[Values, Values, Values]
 
-
-class Monomial(NamedTuple):
-    """scale · exp(rate · effort), which is a power of the level."""
-
-    scale: Values
-    rate: Values
+ROUNDING = 5e-16
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,86 +36,141 @@ class _PerItem:
 
 @dataclass(frozen=True, eq=False)
 class Term(_PerItem):
-    """scale · f(effort), where f(0) = 0."""
+    """scale · (f(effort) − f(0)), which is called its rise."""
 
     scale: Values
 
+    @property
+    def start(self) -> Values:
+        """scale · f(0)."""
+        return 0.0
+
     def derivatives(self, effort: Floats) -> Derivatives:
+        """The rise, with its first and second derivatives."""
         raise NotImplementedError
+
+    def whole(self, effort: Floats) -> Values:
+        """scale · f(effort). It stays accurate where f is far smaller than f(0)."""
+        return self.derivatives(effort)[0]
 
 
 @dataclass(frozen=True, eq=False)
 class Exponential(Term):
-    """f = exp(rate · effort) − 1."""
+    """f = exp(rate · effort)."""
 
     rate: Values
+
+    @property
+    def start(self) -> Values:
+        return self.scale
 
     def derivatives(self, effort: Floats) -> Derivatives:
         exponent = self.rate * effort
         slope = self.scale * self.rate * np.exp(exponent)
         return self.scale * np.expm1(exponent), slope, slope * self.rate
 
+    def whole(self, effort: Floats) -> Values:
+        return self.scale * np.exp(self.rate * effort)
+
 
 @dataclass(frozen=True, eq=False)
-class Power(Term):
-    """f = inner^exponent, less its value at zero effort."""
+class Composed(Term):
+    """f = outer(inner(effort))."""
 
     inner: "Curve"
+
+    @property
+    def start(self) -> Values:
+        return self.scale * self.outer(self.inner.constant)[0]
+
+    def outer(self, value: Values) -> Derivatives:
+        """The outer function, with its first and second derivatives."""
+        raise NotImplementedError
+
+    def outer_rise(self, start: Values, rise: Values) -> Values:
+        """outer(start + rise) − outer(start) where the rise is small, and NaN elsewhere."""
+        raise NotImplementedError
+
+    def derivatives(self, effort: Floats) -> Derivatives:
+        rise, slope, curvature = self.inner.derivatives(effort)
+        start = self.inner.constant
+        value, first, second = self.outer(self.inner.value(effort, rise))
+        near = self.outer_rise(start, rise)
+        value = np.where(np.isnan(near), value - self.outer(start)[0], near)
+        bend = second * slope * slope + np.where(curvature == 0, 0.0, first * curvature)
+        return self.scale * value, self.scale * first * slope, self.scale * bend
+
+    def whole(self, effort: Floats) -> Values:
+        return self.scale * self.outer(self.inner.value(effort))[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Power(Composed):
+    """f = inner^exponent."""
+
     exponent: Values
 
-    def derivatives(self, effort: Floats) -> Derivatives:
-        rise, slope, curvature = self.inner.derivatives(effort)
-        start, exponent = self.inner.constant, self.exponent
-        base = start + rise
-        # Rounding can carry a base that ends at zero just past it.
-        base = np.where(np.abs(base) <= 1e-15 * np.abs(start), 0.0, base)
-        value = np.where(
-            np.abs(rise) < 0.5 * np.abs(start),
-            np.power(start, exponent) * np.expm1(exponent * np.log1p(rise / start)),
-            base**exponent - np.power(start, exponent),
-        )
-        first = exponent * base ** (exponent - 1)
-        second = np.where(exponent == 1, 0.0, exponent * (exponent - 1) * base ** (exponent - 2))
-        return _chain(self.scale, (value, first, second), slope, curvature)
+    def outer(self, value: Values) -> Derivatives:
+        p = self.exponent
+        second = np.where(p == 1, 0.0, p * (p - 1) * np.power(value, p - 2))
+        return np.power(value, p), p * np.power(value, p - 1), second
+
+    def outer_rise(self, start: Values, rise: Values) -> Values:
+        return np.power(start, self.exponent) * np.expm1(self.exponent * _log_ratio(start, rise))
 
 
 @dataclass(frozen=True, eq=False)
-class Logarithm(Term):
-    """f = log(inner), less its value at zero effort."""
+class Logarithm(Composed):
+    """f = log(inner)."""
 
-    inner: "Curve"
+    def outer(self, value: Values) -> Derivatives:
+        first = np.divide(1, value)
+        return np.log(value), first, -(first**2)
 
-    def derivatives(self, effort: Floats) -> Derivatives:
-        rise, slope, curvature = self.inner.derivatives(effort)
-        first = 1 / (self.inner.constant + rise)
-        value = np.log1p(np.maximum(rise / self.inner.constant, -1))
-        return _chain(self.scale, (value, first, -(first**2)), slope, curvature)
+    def outer_rise(self, start: Values, rise: Values) -> Values:
+        return _log_ratio(start, rise)
 
 
 @dataclass(frozen=True, eq=False)
-class NestedExponential(Term):
-    """f = exp(the rise of inner) − 1."""
+class NestedExponential(Composed):
+    """f = exp(inner)."""
 
-    inner: "Curve"
+    def outer(self, value: Values) -> Derivatives:
+        grown = np.exp(value)
+        return grown, grown, grown
 
-    def derivatives(self, effort: Floats) -> Derivatives:
-        rise, slope, curvature = self.inner.derivatives(effort)
-        grown = np.exp(rise)
-        return _chain(self.scale, (np.expm1(rise), grown, grown), slope, curvature)
+    def outer_rise(self, start: Values, rise: Values) -> Values:
+        return np.where(np.abs(rise) < 1, np.exp(start) * np.expm1(rise), np.nan)
+
+
+def _log_ratio(start: Values, rise: Values) -> Values:
+    return np.where(np.abs(rise) < 0.5 * np.abs(start), np.log1p(rise / start), np.nan)
 
 
 @dataclass(frozen=True, eq=False)
 class Product(Term):
-    """f = the rise of left × the rise of right."""
+    """f = left × right."""
 
     left: "Curve"
     right: "Curve"
 
+    @property
+    def start(self) -> Values:
+        return self.scale * self.left.constant * self.right.constant
+
     def derivatives(self, effort: Floats) -> Derivatives:
-        u, du, ddu = self.left.derivatives(effort)
-        v, dv, ddv = self.right.derivatives(effort)
-        scale = self.scale
-        return scale * u * v, scale * (du * v + u * dv), scale * (ddu * v + 2 * du * dv + u * ddv)
+        left, right, scale = self.left, self.right, self.scale
+        u_rise, du, ddu = left.derivatives(effort)
+        v_rise, dv, ddv = right.derivatives(effort)
+        u, v = left.value(effort, u_rise), right.value(effort, v_rise)
+        near = np.abs(v_rise) <= np.abs(right.constant)
+        near &= np.abs(u_rise) <= np.abs(left.constant)
+        start = left.constant * right.constant
+        rise = np.where(near, u_rise * v + left.constant * v_rise, u * v - start)
+        return scale * rise, scale * (du * v + u * dv), scale * (ddu * v + 2 * du * dv + u * ddv)
+
+    def whole(self, effort: Floats) -> Values:
+        return self.scale * self.left.value(effort) * self.right.value(effort)
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,19 +201,22 @@ class Sum(Term):
         return rise, slope, curvature
 
 
-def _chain(scale: Values, outer: Derivatives, slope: Values, curvature: Values) -> Derivatives:
-    value, first, second = outer
-    bend = np.where(curvature == 0, 0.0, first * curvature)
-    return scale * value, scale * first * slope, scale * (second * slope**2 + bend)
-
-
 @dataclass(frozen=True, eq=False)
 class Curve(_PerItem):
-    """constant + slope · effort + the sum of the terms."""
+    """constant + slope · effort + the sum of the terms' rises."""
 
     constant: Values = 0.0
     slope: Values = 0.0
     terms: tuple[Term, ...] = ()
+    rest: Values = None
+    """constant − Σ scale · f(0), if it is known better than that subtraction would give it."""
+
+    @property
+    def offset(self) -> Values:
+        """What must be added to slope · effort and the terms' whole values."""
+        if self.rest is not None:
+            return self.rest
+        return self.constant - sum(term.start for term in self.terms)
 
     def derivatives(self, effort: Floats) -> tuple[Floats, Floats, Floats]:
         """The rise above `constant`, with its first and second derivatives."""
@@ -179,16 +232,33 @@ class Curve(_PerItem):
         """The value for each item."""
         return self.constant + self.derivatives(effort)[0]
 
+    def value(self, effort: Floats, rise: Floats | None = None) -> Floats:
+        """`at`, for a part of a formula: accurate also where the rise all but cancels the start."""
+        value = self.at(effort) if rise is None else self.constant + rise
+        cancelled = np.abs(value) < 1e-3 * np.abs(self.constant)
+        if not cancelled.any():
+            return value
+        parts = [self.offset, self.slope * effort, *(term.whole(effort) for term in self.terms)]
+        return np.where(cancelled, _total(parts), value)
+
+
+def _total(parts: list[Values]) -> Values:
+    """The sum, or exactly zero if only rounding is left, whose root might not be a number."""
+    total = sum(parts)
+    return np.where(np.abs(total) < ROUNDING * sum(map(np.abs, parts)), 0.0, total)[()]
+
 
 def add(left: Curve, right: Curve) -> Curve:
-    return Curve(left.constant + right.constant, left.slope + right.slope, left.terms + right.terms)
+    constant = _total([left.constant, right.constant])
+    rest = _total([left.offset, right.offset])
+    return Curve(constant, left.slope + right.slope, left.terms + right.terms, rest)
 
 
 def scaled(curve: Curve, factor: Values) -> Curve:
     terms = tuple(replace(term, scale=term.scale * factor) for term in curve.terms)
-    return Curve(
-        curve.constant * factor, curve.slope * factor if np.any(curve.slope) else 0.0, terms
-    )
+    slope = curve.slope * factor if np.any(curve.slope) else 0.0
+    rest = curve.rest * factor if np.any(curve.rest) else curve.rest
+    return Curve(curve.constant * factor, slope, terms, rest)
 
 
 def summed(curve: Curve, owner: Indices, count: int) -> Curve:
@@ -220,61 +290,11 @@ def _alike(one: Any, other: Any) -> bool:
         return all(_alike(getattr(one, f.name), getattr(other, f.name)) for f in fields(one))
     if isinstance(one, tuple):
         return all(map(_alike, one, other))
-    return np.array_equal(one, other)
-
-
-def multiply(left: Curve, right: Curve) -> Curve:
-    for one, other in ((left, right), (right, left)):
-        if not one.terms and not np.any(one.slope):
-            return scaled(other, one.constant)
-    for one, other in ((left, right), (right, left)):
-        factor, summands = _as_monomial(one), _as_monomials(other)
-        if factor and summands:
-            return of_monomials(*((factor.scale * s, factor.rate + r) for s, r in summands))
-    cross = Curve(-left.constant * right.constant, terms=(Product(1.0, left, right),))
-    return add(add(scaled(left, right.constant), scaled(right, left.constant)), cross)
-
-
-def power(base: Curve, exponent: Curve) -> Curve:
-    if exponent.terms or np.any(exponent.slope):
-        return exp(multiply(exponent, log(base)))
-    degree = np.asarray(exponent.constant, dtype=float)[()]
-    if np.all(degree == 1):
-        return base
-    start = np.power(base.constant, degree)
-    if monomial := _as_monomial(base):
-        return of_monomials((start, monomial.rate * degree))
-    constant = not base.terms and not np.any(base.slope)
-    return Curve(start, terms=() if constant else (Power(1.0, base, degree),))
-
-
-def log(curve: Curve) -> Curve:
-    if monomial := _as_monomial(curve):
-        return Curve(np.log(monomial.scale), monomial.rate)
-    return Curve(np.log(curve.constant), terms=(Logarithm(1.0, curve),))
-
-
-def exp(curve: Curve) -> Curve:
-    start = np.exp(curve.constant)
-    if curve.terms:
-        return Curve(start, terms=(NestedExponential(start, curve),))
-    return of_monomials((start, curve.slope))
+    return one is other or np.allclose(one, other, rtol=4 * ROUNDING, atol=0)
 
 
 def of_monomials(*monomials: tuple[Values, Values]) -> Curve:
     """The sum of scale · exp(rate · effort) over (scale, rate) pairs."""
     terms = tuple(Exponential(scale, rate) for scale, rate in monomials if np.any(rate))
-    return Curve(sum(scale for scale, _ in monomials), terms=terms)
-
-
-def _as_monomials(curve: Curve) -> list[Monomial] | None:
-    found = [Monomial(t.scale, t.rate) for t in curve.terms if isinstance(t, Exponential)]
-    if len(found) < len(curve.terms) or np.any(curve.slope):
-        return None
-    rest = curve.constant - sum(monomial.scale for monomial in found)
-    return [*found, Monomial(rest, 0.0)] if np.any(rest) or not found else found
-
-
-def _as_monomial(curve: Curve) -> Monomial | None:
-    found = _as_monomials(curve)
-    return found[0] if found and len(found) == 1 else None
+    rest = sum(scale for scale, rate in monomials if not np.any(rate))
+    return Curve(sum(scale for scale, _ in monomials), terms=terms, rest=rest)

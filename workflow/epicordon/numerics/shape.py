@@ -6,40 +6,53 @@ from typing import Literal
 import numpy as np
 
 from epicordon.base.arrays import Floats, Mask
-from epicordon.numerics.curve import Curve, Derivatives, Exponential, Term, Values
+from epicordon.numerics.curve import Curve, Derivatives, Exponential, Term, Values, scaled
+from epicordon.numerics.subdivision import Subdivision, Verdict, never_negative
 
 Shape = Literal["convex", "concave", "mixed"]
 
-# Where a formula does not show its shape, it is judged at these fractions of the range.
+# Fractions of a range, for work that proves nothing.
 GRID = np.linspace(0, 1, 65)
 
 
 def shape_of(curve: Curve, reach: Floats) -> Shape:
-    """How all the items' costs bend between no effort and `reach`. A straight line is convex."""
+    """How all the items' costs bend between no effort and `reach`. A straight line is convex.
+
+    `convex` and `concave` are proven. `mixed` claims nothing.
+    """
     if _all_exponential(curve):
         if all(np.all(term.scale >= 0) for term in curve.terms):
             return "convex"
         if all(np.all(term.scale <= 0) for term in curve.terms):
             return "concave"
-    rounding = 1e-10 * curve.at(reach) / reach**2
-    bends_up = bends_down = False
-    for share in GRID:
-        curvature = curve.derivatives(share * reach)[2]
-        bends_up |= bool((curvature > rounding).any())
-        bends_down |= bool((curvature < -rounding).any())
-    return "convex" if not bends_down else "mixed" if bends_up else "concave"
+    if not convexity(curve, reach).unproven.any():
+        return "convex"
+    return "mixed" if convexity(scaled(curve, -1.0), reach).unproven.any() else "concave"
+
+
+def convexity(curve: Curve, reach: Floats) -> Verdict:
+    """Whether every item's cost is convex. It stops at the first that is not."""
+    with np.errstate(all="ignore"):
+        rounding = np.nan_to_num(1e-10 * np.abs(curve.derivatives(reach)[0]) / reach**2)
+    return never_negative(curve, 2, reach, rounding, stop_if_refuted=True)
 
 
 def fails_to_rise(curve: Curve, reach: Floats) -> Mask:
-    """The items whose cost falls, or is not a number, somewhere in their range."""
-    faulty = np.zeros(len(reach), dtype=bool)
+    """The items whose cost is found to fall, or not to be a number, somewhere in their range."""
+    total = curve.derivatives(reach)[0]
+    faulty = ~(np.isfinite(total) & (total >= 0))
     slopes = [curve.slope, *(t.scale * t.rate for t in curve.terms if isinstance(t, Exponential))]
-    evident = _all_exponential(curve) and all(np.all(slope >= 0) for slope in slopes)
-    previous = np.zeros(len(reach))
-    for share in GRID[-1:] if evident else GRID[1:]:
-        cost = curve.derivatives(share * reach)[0]
-        faulty |= ~np.isfinite(cost) | (cost < previous * (1 - 1e-12))
-        previous = cost
+    if _all_exponential(curve) and all(np.all(slope >= 0) for slope in slopes):
+        return faulty
+    # In narrower cells, rounding could pass for a fall. The minima do not rely on a rise.
+    subdivision = Subdivision(curve, np.zeros(len(reach)), reach, finest=1e-7)
+    for cells in subdivision:
+        items, ranges = cells.items, cells.ranges
+        first, last, rounding = ranges.at_low[0], ranges.at_high[0], 1e-10 * total[items]
+        with np.errstate(all="ignore"):
+            faulty[items[~np.isfinite(first + last) | (last < first - rounding)]] = True
+            may_fall = ranges.slope.low * (cells.high - cells.low) < -rounding
+        subdivision.split(cells, (may_fall | np.isinf(ranges.value.high)) & ~faulty[items])
     return faulty
 
 
@@ -103,15 +116,15 @@ class Square(Term):
 
 @dataclass(frozen=True, eq=False)
 class Bridged(Term):
-    """f = `chord` between the efforts `start` and `end`, and `curve` elsewhere."""
+    """f = `chord` between the efforts `near` and `far`, and `curve` elsewhere."""
 
     curve: Curve
     chord: Curve
-    start: Values
-    end: Values
+    near: Values
+    far: Values
 
     def derivatives(self, effort: Floats) -> Derivatives:
-        on_bridge = (self.start <= effort) & (effort <= self.end) & (self.start < self.end)
+        on_bridge = (self.near <= effort) & (effort <= self.far) & (self.near < self.far)
         rise, slope, curvature = self.curve.derivatives(effort)
         return (
             self.scale * np.where(on_bridge, self.chord.at(effort), self.curve.constant + rise),

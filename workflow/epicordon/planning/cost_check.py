@@ -13,7 +13,7 @@ from epicordon.base.errors import EpicordonError
 from epicordon.base.quiet import quietly
 from epicordon.model.problem import Problem, build_problem, items_of
 from epicordon.network.network import Network
-from epicordon.numerics.shape import GRID
+from epicordon.numerics.shape import GRID, convexity
 from epicordon.planning.planner import solve_problem
 from epicordon.plugin.catalogue import find_cost
 from epicordon.plugin.cost import RESOURCES
@@ -64,9 +64,12 @@ def _checks(name: str, resource: str, parameters: Mapping[str, Any]) -> Iterator
     yield _matches_numpy(problem, resource), "the solvers' form matches the formula on plain arrays"
 
     declared = resource in find_cost(name).value.nonconvex
-    variable, convex = _VARIABLES[resource], problem.levers[resource].shape == "convex"
+    lever = problem.levers[resource]
+    variable, convex = _VARIABLES[resource], lever.shape == "convex"
     if convex:
         yield True, f"convex in {variable}"
+    elif not convexity(lever.curve, lever.reach).refuted.any():
+        yield True, f"may be convex in {variable}, but that is not proven, so solves take longer"
     elif declared:
         yield True, f"not convex in {variable}, as declared"
     else:

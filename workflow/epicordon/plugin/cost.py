@@ -61,3 +61,7 @@ class Cost(Settings):
     def fitted(self, resource: str) -> tuple[Floats, Floats, Callable[[Floats], Floats]] | None:
         """For a cost fitted to data: the given levels and costs, and the fitted function."""
         return None
+
+    def unfitted(self) -> "Cost | None":
+        """For a cost fitted to data: the cost that joins the same points by straight lines."""
+        return None
