@@ -41,7 +41,7 @@ def test_only_small_networks_have_their_solves_grouped(tmp_path):
 
 
 SPY = """\
-import sys
+import sys  # Naming epicordon_costs makes this file a plugin.
 
 if "epicordon.pipeline.job" in sys.modules:
     import pyarrow, scipy.linalg, threadpoolctl

@@ -23,7 +23,7 @@ SWEEP = "results/scenarios/s/sweep.parquet"
 
 # Loaded as a plugin by every job, it makes the solve of budget 2 go wrong while a file exists.
 SABOTAGE = """\
-import sys, time
+import sys, time  # Naming epicordon_costs makes this file a plugin.
 from pathlib import Path
 
 if stage := sys.modules.get("epicordon.pipeline.stages.solve"):

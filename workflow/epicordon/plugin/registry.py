@@ -1,39 +1,60 @@
 """Find plugins: built in, installed with an entry point, or dropped into ./plugins."""
 
-import hashlib
+import logging
 import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import EntryPoint, EntryPoints, entry_points
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import pluggy
 
 from epicordon.base import bundle
 from epicordon.base.errors import EpicordonError
 from epicordon.plugin import hookspecs
+from epicordon.plugin.folder import HOOKS, import_plugin, package_for, plugin_files, with_helpers
+
+logger = logging.getLogger(__name__)
+
+_BUILT_IN = bundle.ROOT / "plugins"
 
 
 @dataclass(frozen=True)
 class Provided:
-    """One cost or reader, and where it came from."""
+    """One cost, reader or disease, and where it came from."""
 
     value: Any
     file: Path
     origin: str
 
 
+class _Plugin(NamedTuple):
+    module: object
+    file: Path
+    origin: str
+
+
+class _Folder(NamedTuple):
+    """The plugins of a folder. With the sources in a cache's key, a notebook sees an edit."""
+
+    plugins: tuple[Path, ...] = ()
+    sources: frozenset[tuple[Path, bytes]] = frozenset()
+
+
 def provided(hook: str) -> dict[str, Provided]:
     """What all plugins give for a hook, by the `name` of each thing."""
-    folder = Path.cwd() / "plugins"
-    dropped_in = [] if folder.resolve() == bundle.ROOT / "plugins" else _python_files(folder)
-    # The contents are the cache's key, so a notebook sees an edited plugin.
-    return _provided(hook, tuple((file, file.read_bytes()) for file in dropped_in))
+    return _provided(hook, _dropped_in())
+
+
+def wrapper_files() -> set[Path]:
+    """The plugins that wrap a hook, and so may alter what any other one gives."""
+    manager, plugins = _manager(_dropped_in())
+    implementations = (each for hook in HOOKS for each in _implementations(manager, hook))
+    return {plugins[each.plugin_name].file for each in implementations if _wraps(each)}
 
 
 @contextmanager
@@ -41,6 +62,8 @@ def blame(file: Path, doing: str) -> Iterator[None]:
     """Turn whatever a plugin's code raises into one message with its file and line."""
     try:
         yield
+    except MemoryError:
+        raise  # More memory is the cure, and not another plugin.
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == str(file)]
@@ -53,63 +76,131 @@ def blame(file: Path, doing: str) -> Iterator[None]:
         ) from None
 
 
-@lru_cache(maxsize=8)
-def _provided(hook: str, dropped_in: tuple[tuple[Path, bytes], ...]) -> dict[str, Provided]:
-    manager = pluggy.PluginManager("epicordon")
-    manager.add_hookspecs(hookspecs)
-    places: dict[str, tuple[Path, str]] = {}
-    local = [(_import_file(file, source), file, "working folder") for file, source in dropped_in]
-    for plugin, file, origin in [*_standing_plugins(), *local]:
-        name = f"plugin-{len(places)}"
-        places[name] = file, origin
-        with blame(file, "registering"):
-            manager.register(plugin, name)
-            manager.check_pending()
+@lru_cache(maxsize=16)
+def _provided(hook: str, dropped_in: _Folder) -> dict[str, Provided]:
+    manager, plugins = _manager(dropped_in)
+
+    def results(names: list[str]) -> list[tuple[str, Any]]:
+        """What the hook gives with just these plugins. A fault is that of the last."""
+        others = [plugin.module for name, plugin in plugins.items() if name not in names]
+        doing = f"running {hook}(), which must return a list of things with a `name`"
+        with blame(plugins[names[-1]].file, doing):
+            lists = manager.subset_hook_caller(hook, others)() or ()
+            return [(value.name, value) for values in lists for value in values or ()]
+
+    # The plugins join one at a time, wrappers last, to learn which one each name comes from.
+    named: list[tuple[str, Any]] = []
+    homes: dict[str, list[_Plugin]] = {}
+    joined = []
+    for each in sorted(_implementations(manager, hook), key=_wraps):
+        joined.append(each.plugin_name)
+        given = results(joined if _wraps(each) else joined[-1:])
+        named = given if _wraps(each) else named + given
+        for name in dict(given):
+            homes.setdefault(name, []).append(plugins[each.plugin_name])
 
     found: dict[str, Provided] = {}
-    # One at a time rather than through the hook caller, to know whom to blame.
-    for implementation in getattr(manager.hook, hook).get_hookimpls():
-        file, origin = places[implementation.plugin_name]
-        with blame(file, f"running {hook}(), which must return a list of things with a `name`"):
-            named = [(value.name, value) for value in implementation.function()]
-        for name, value in named:
-            if name in found:
-                raise EpicordonError(
-                    f"The plugins {found[name].file} and {file} both use the name {name!r}. "
-                    f"Change `name` in {file}."
-                )
-            found[name] = Provided(value, file, origin)
+    for name, value in named:
+        first, second = (homes[name] * 2)[:2]
+        if name in found:
+            raise EpicordonError(
+                f"The plugins {first.file} and {second.file} both use the name {name!r}. "
+                f"Change `name` in {second.file}."
+            )
+        found[name] = Provided(value, first.file, first.origin)
     return found
 
 
+def _implementations(manager: pluggy.PluginManager, hook: str) -> list[pluggy.HookImpl]:
+    return getattr(manager.hook, hook).get_hookimpls()
+
+
+def _wraps(implementation: pluggy.HookImpl) -> bool:
+    return implementation.wrapper or implementation.hookwrapper
+
+
+@lru_cache(maxsize=8)
+def _manager(dropped_in: _Folder) -> tuple[pluggy.PluginManager, dict[str, _Plugin]]:
+    manager = pluggy.PluginManager("epicordon")
+    manager.add_hookspecs(hookspecs)
+    every = [*built_in_plugins(), *_installed(), *_imported(dropped_in, "working folder")]
+    plugins = {f"plugin-{number}": plugin for number, plugin in enumerate(every)}
+    for name, plugin in plugins.items():
+        with blame(plugin.file, "registering"):
+            manager.register(plugin.module, name)
+            manager.check_pending()
+    return manager, plugins
+
+
+def _dropped_in() -> _Folder:
+    folder = Path.cwd() / "plugins"
+    if not folder.is_dir() or folder.resolve() == _BUILT_IN:
+        return _Folder()
+    try:
+        return _read([file for file in plugin_files(folder) if not _copies_a_built_in(file)])
+    except OSError as error:
+        raise EpicordonError(
+            f"{error.filename} may be a plugin, and cannot be read: {error.strerror}. "
+            "Make it readable, or work in another folder."
+        ) from None
+
+
+def _copies_a_built_in(file: Path) -> bool:
+    """Whether it is the same text, or its counterpart in a clone of another version."""
+    twin = _BUILT_IN / file.name
+    if not twin.is_file():
+        return False
+    if twin.read_bytes().splitlines() == file.read_bytes().splitlines():
+        return True
+    in_a_clone = (file.parents[1] / "workflow" / "epicordon").is_dir()
+    if in_a_clone:
+        _warn_of_another_version(file.parent)
+    return in_a_clone
+
+
 @cache
-def _standing_plugins() -> list[tuple[object, Path, str]]:
-    built_in = [
-        (_import_file(file, file.read_bytes()), file, "built in")
-        for file in _python_files(bundle.ROOT / "plugins")
-    ]
-    return [*built_in, *map(_load_entry_point, entry_points(group="epicordon"))]
+def _warn_of_another_version(folder: Path) -> None:
+    logger.warning(
+        "The built-in plugins in %s differ from those of the installed epicordon, which are used. "
+        "To run this clone's code, install it with `pip install -e .`",
+        folder,
+    )
 
 
-def _python_files(folder: Path) -> list[Path]:
-    return sorted(file for file in folder.glob("*.py") if not file.name.startswith(("_", ".")))
+def _read(plugins: list[Path]) -> _Folder:
+    files = {file for plugin in plugins for file in with_helpers(plugin)}
+    return _Folder(tuple(plugins), frozenset((file, file.read_bytes()) for file in files))
 
 
-def _import_file(file: Path, source: bytes) -> ModuleType:
-    module = ModuleType(f"epicordon_plugin_{hashlib.sha256(bytes(file)).hexdigest()[:12]}")
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
-    # Compiled from source: cached bytecode can miss an edit made within the same second.
-    with blame(file, "loading"):
-        exec(compile(source, file, "exec"), module.__dict__)
-    return module
+def _imported(folder: _Folder, origin: str) -> Iterator[_Plugin]:
+    for file in folder.plugins:
+        with blame(file, "loading"):
+            module = import_plugin(package_for(file.parent, folder.sources), file)
+        yield _Plugin(module, file, origin)
 
 
-def _load_entry_point(entry: EntryPoint) -> tuple[object, Path, str]:
+@cache
+def built_in_plugins() -> list[_Plugin]:
+    """The plugins that ship with epicordon, imported."""
+    return list(_imported(_read(plugin_files(_BUILT_IN)), "built in"))
+
+
+@cache
+def declared_entry_points() -> EntryPoints:
+    """The plugins that installed packages declare, none of them imported yet."""
+    return entry_points(group="epicordon")
+
+
+@cache
+def _installed() -> list[_Plugin]:
+    return list(map(_load_entry_point, declared_entry_points()))
+
+
+def _load_entry_point(entry: EntryPoint) -> _Plugin:
     file = Path(entry.module.replace(".", "/"))
     if entry.dist is not None:
         file = Path(str(entry.dist.locate_file(file)))
     with blame(file / "__init__.py" if file.is_dir() else file.with_suffix(".py"), "loading"):
         plugin = entry.load()
     origin = f"package {entry.dist.name} {entry.dist.version}" if entry.dist else "package"
-    return plugin, Path(sys.modules[entry.module].__file__ or file), origin
+    return _Plugin(plugin, Path(sys.modules[entry.module].__file__ or file), origin)
