@@ -1,13 +1,18 @@
 """The `epicordon` command, but for the runs themselves."""
 
 import io
+import os
+import subprocess
+import sys
 from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
 
+from epicordon import EpicordonError
 from epicordon.cli.main import for_snakemake, main
 from epicordon.settings.loading import check_files, load_config
+from workflow_runs import CHECKOUT
 
 
 @pytest.fixture(autouse=True)
@@ -94,3 +99,43 @@ def test_run_passes_its_arguments_on_and_uses_all_cores_unless_told(arguments, a
     passed = for_snakemake(arguments)
     assert passed[len(passed) - len(arguments) :] == arguments
     assert (passed[:2] == ["--cores", "all"]) == all_cores
+
+
+def test_the_users_own_slurm_profile_comes_before_the_shipped_one(tmp_path, monkeypatch):
+    for variable in ("XDG_CONFIG_HOME", "XDG_CONFIG_DIRS"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    assert for_snakemake(["--profile=slurm"])[-1] == str(CHECKOUT / "profiles/slurm")
+    Path("snakemake/slurm").mkdir(parents=True)
+    Path("snakemake/slurm/config.yaml").write_text("executor: slurm\n")
+    assert for_snakemake(["--profile=slurm"])[-1] == "slurm"
+
+
+def test_a_reader_that_leaves_early_ends_the_command_quietly():
+    reading, writing = os.pipe()
+    os.close(reading)
+    script = "from epicordon.cli.main import main; raise SystemExit(main(['init']))"
+    done = subprocess.run([sys.executable, "-c", script], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+ALIASES = "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 30}]\n" for n in range(9))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("networks: " + "[" * 5000 + "]" * 5000, "nested more than 50 levels"),
+        ("networks: " + "{a: " * 100 + "1" + "}" * 100, "nested more than 50 levels"),
+        ("networks: &own {a: *own}", "nested more than 50 levels"),
+        ("a0: &a0 1\n" + ALIASES, "more than 5,000,000 values"),
+        ("networks: " + "9" * 5000, "a value that cannot be read"),
+    ],
+    ids=["5000 lists", "100 mappings", "itself", "aliases", "digits"],
+)
+def test_a_monstrous_config_gets_a_short_error(text, message, capsys):
+    Path("config.yaml").write_text(text)
+    with pytest.raises(EpicordonError, match=message):
+        load_config([], {})
+    assert main(["run", "--configfile", "config.yaml"]) == 1
+    assert message in capsys.readouterr().err

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import uuid
 from pathlib import Path
 from typing import Any
 
@@ -31,11 +30,3 @@ def file_digest(name: Path | str) -> str | None:
 def value_digest(value: Any) -> str:
     """A short hash of anything that JSON can hold."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
-
-
-def write_json(value: Any, path: Path) -> None:
-    """Replace a file in one step. Unlike `storage`, this costs no import of pandas."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
-    scratch.write_text(json.dumps(value, indent=1))
-    scratch.replace(path)

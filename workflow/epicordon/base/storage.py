@@ -1,7 +1,6 @@
-"""Atomic files, and Parquet tables stamped with a format version."""
+"""Parquet tables stamped with a format version."""
 
 import json
-import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,24 +11,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from epicordon import __version__
+from epicordon.base.atomic import atomic
 from epicordon.base.errors import EpicordonError
 
 FORMAT_VERSION = 1
 _FORMAT_KEY = b"epicordon.format_version"
 _RECORD_KEY = b"epicordon.record"
-
-
-@contextmanager
-def atomic(path: Path | str) -> Iterator[Path]:
-    """Yield a scratch path that replaces `path` only if the block succeeds."""
-    path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.{path.name}")
-    try:
-        yield scratch
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
 def write_table(
@@ -69,6 +56,8 @@ def _opened(path: Path | str) -> Iterator[pq.ParquetFile]:
                     f"{FORMAT_VERSION}. Upgrade epicordon."
                 )
             yield file
+    except MemoryError:
+        raise  # Arrow's own is an ArrowException too, and the file is not at fault.
     except (OSError, pa.ArrowException) as error:
         raise EpicordonError(
             f"{path} cannot be read ({error}). Delete it and run the workflow again."

@@ -32,6 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except EpicordonError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
+    except MemoryError:
+        print("Error: memory ran out. Free some, or use a machine with more.", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 130
 
@@ -114,6 +117,7 @@ def _init(options: argparse.Namespace) -> int:
 
 
 def _run(arguments: list[str]) -> NoReturn:
+    _check_config_files(arguments)
     # Snakemake takes this process's place, so that it gets Ctrl-C and sets the exit status.
     os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *for_snakemake(arguments)])
 
@@ -126,13 +130,30 @@ def for_snakemake(arguments: list[str]) -> list[str]:
         for part in (argument.split("=", 1) if argument.startswith("--profile=") else [argument])
     ]
     for place, name in enumerate(given[1:], start=1):
-        if given[place - 1] == "--profile" and name == "slurm" and not Path(name).exists():
+        if given[place - 1] == "--profile" and name == "slurm" and not _has_profile(name):
             given[place] = str(_PROFILES / name)
     cores = [] if any(map(_SETS_CORES.match, given)) else ["--cores", "all"]
     return [*cores, "--snakefile", str(bundle.SNAKEFILE), *given]
 
 
 # The commands below import late, so that `--help` and `run` start at once.
+
+
+def _has_profile(name: str) -> bool:
+    """Whether Snakemake finds one by itself: in this folder, the user's config or the site's."""
+    from snakemake.cli import get_profile_dir
+
+    return get_profile_dir(name) is not None
+
+
+def _check_config_files(arguments: list[str]) -> None:
+    """Snakemake reads them before the workflow can, and answers some faults with a traceback."""
+    from epicordon.settings.yaml_file import read_yaml
+
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
+    for file in parser.parse_known_args(arguments)[0].configfile:
+        read_yaml(file)
 
 
 def _inspect(options: argparse.Namespace) -> int:

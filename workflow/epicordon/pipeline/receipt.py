@@ -4,7 +4,8 @@ import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from epicordon.base.digests import file_digest, write_json
+from epicordon.base.atomic import write_json
+from epicordon.base.digests import file_digest
 
 
 @dataclass

@@ -16,6 +16,8 @@ _WHOLE = r"(?:0|[1-9](?:_?\d)*)"
 _INTEGER = re.compile(rf"[-+]?{_WHOLE}$")
 NUMBER = re.compile(rf"[-+]?(?:{_WHOLE}(?:\.(?:\d(?:_?\d)*)?)?|\.\d+)(?:[eE][-+]?\d+)?$")
 _TAG = "tag:yaml.org,2002:"
+_DEEPEST = 50
+_MOST_VALUES = 5_000_000
 
 
 class _Loader(yaml.SafeLoader):
@@ -56,9 +58,37 @@ def read_yaml(path: Path) -> dict[str, Any]:
         ) from None
     except yaml.YAMLError:
         raise EpicordonError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except RecursionError:
+        raise _too_deep(path) from None
+    except ValueError as error:
+        raise EpicordonError(f"{path} holds a value that cannot be read: {error}") from None
+    _check_size(settings, path)
     if not isinstance(settings, dict):
         raise EpicordonError(
             f"{path} holds no settings. It needs `networks:` and `scenarios:`, as in the file "
             "that `epicordon init` writes."
         )
     return settings
+
+
+def _check_size(settings: Any, path: Path) -> None:
+    """With aliases, a few lines can hold themselves, or stand for billions of values."""
+    level, count = [settings], 0
+    for _ in range(_DEEPEST):
+        groups = [each for each in level if isinstance(each, dict | list)]
+        count += sum(map(len, groups))
+        if count > _MOST_VALUES:
+            raise EpicordonError(
+                f"{path} stands for more than {_MOST_VALUES:,} values once its aliases (`*name`) "
+                "are spelt out. Use fewer aliases, and keep data in files of its own."
+            )
+        level = [v for each in groups for v in (each.values() if isinstance(each, dict) else each)]
+    if level:
+        raise _too_deep(path)
+
+
+def _too_deep(path: Path) -> EpicordonError:
+    return EpicordonError(
+        f"{path} is nested more than {_DEEPEST} levels deep, and no setting needs ten. Look for "
+        "brackets that do not close, or an alias (`*name`) inside its own anchor."
+    )

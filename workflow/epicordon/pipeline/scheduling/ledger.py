@@ -12,7 +12,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from epicordon.base.digests import value_digest, write_json
+from epicordon.base.atomic import write_json
+from epicordon.base.digests import value_digest
 from epicordon.pipeline.receipt import Receipt, read_receipt, receipt_path
 from epicordon.pipeline.scheduling.fingerprint import code_digest, plugin_digests
 

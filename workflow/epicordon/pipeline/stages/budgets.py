@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_CEILING, Context
 
-from epicordon.base.digests import write_json
+from epicordon.base.atomic import write_json
 from epicordon.base.errors import EpicordonError
 from epicordon.base.names import plan_name
 from epicordon.pipeline.job import Job
