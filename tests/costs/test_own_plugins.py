@@ -144,9 +144,12 @@ def test_an_edit_is_seen_at_once(drop_in):
 @pytest.mark.parametrize(
     ("plugin", "message"),
     [
-        ({"source": "import no_such_module"}, "line 1 failed while loading: ModuleNotFoundError"),
-        ({"source": "def broken(:"}, "failed while loading: SyntaxError"),
-        ({"source": "raise SystemExit"}, "failed while loading"),
+        (
+            {"source": "import no_such_module  # epicordon_costs"},
+            "line 1 failed while loading: ModuleNotFoundError",
+        ),
+        ({"source": "def epicordon_costs(:"}, "failed while loading: SyntaxError"),
+        ({"source": "raise SystemExit  # epicordon_costs"}, "failed while loading"),
         ({"source": MISSPELT_HOOK}, "unknown hook 'epicordon_cost'"),
         ({"formula": "1 / 0"}, "line 11 failed while pricing traffic: ZeroDivisionError"),
         ({"formula": "level", "name": "power"}, "both use the name 'power'"),

@@ -10,11 +10,11 @@ from epicordon.base.arrays import Floats, Indices
 from epicordon.solvers.search.discrete.options import Options, PricedCut
 
 # HiGHS's tolerances are absolute, so the optimal gap is this many of its units of value,
-_GAP = 1e-3
+_GAP = 1e-5
 # and each limit is this many of its own.
-_LIMIT = 1e3
+_LIMIT = 10.0
 # HiGHS drops smaller coefficients unasked, which could make a cut too strong.
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE = 2e-9
 _INFEASIBLE = 2
 
 
@@ -53,13 +53,17 @@ class Master:
         )
         rows = [self._cuts(cuts, payers, units), *self._rules(payers, units[1])]
         rows += [self._without(selection, binaries + 2) for selection in excluded]
-        result = milp(
-            np.r_[np.zeros(binaries), not cheapest, cheapest],
-            integrality=np.r_[np.ones(binaries), 0, 0],
-            bounds=bounds,
-            constraints=rows,
-            options={"node_limit": nodes, "mip_rel_gap": 1e-3},
-        )
+        for presolve in (True, False):
+            result = milp(
+                np.r_[np.zeros(binaries), not cheapest, cheapest],
+                integrality=np.r_[np.ones(binaries), 0, 0],
+                bounds=bounds,
+                constraints=rows,
+                options={"node_limit": nodes, "mip_rel_gap": 1e-3, "presolve": presolve},
+            )
+            # Undoing the presolve can carry a solution just past HiGHS's own tolerance.
+            if result.x is not None or result.status == _INFEASIBLE or result.mip_node_count:
+                break
         if result.status == _INFEASIBLE:
             return Proposal(None, np.inf, 1)
         bound = result.mip_dual_bound if result.mip_dual_bound is not None else -np.inf

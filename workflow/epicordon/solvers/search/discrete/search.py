@@ -62,6 +62,7 @@ class _Search(Generic[Plan]):
         self.cheapest = False
         """Whether none of those selections meets the target for less."""
         self.excluded: list[Indices] = []
+        self.failed = False
 
     def try_all(self) -> bool:
         """Try every selection, if there are few."""
@@ -143,6 +144,7 @@ class _Search(Generic[Plan]):
             if proposal.selection is not None:
                 self._follow(proposal.selection)
             elif proposal.bound < np.inf:
+                self.failed = proposal.bound == -np.inf
                 return
 
     def _follow(self, selection: Indices) -> None:
@@ -210,6 +212,8 @@ class _Search(Generic[Plan]):
                 "No plan does better for the same money, but the search among whole decisions did "
                 "not prove that no cheaper plan meets the target."
             )
+        if notes and self.failed:
+            notes.append("HiGHS stopped on an integer program without an answer.")
         if notes and self.question.out_of_time():
             notes.append("The time limit stopped the search.")
         return Found(best.outcome, best.spent, bound, not notes, tuple(notes))
