@@ -1,4 +1,4 @@
-"""Certified plans for traffic limits, vaccines and antidotes on a network.
+"""Certified plans for travel limits, distancing, vaccines and treatment on a network.
 
 The names in `__all__` and `epicordon.testing` are the public interface. Other modules are internal.
 """
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from epicordon.planning.plan import Plan
     from epicordon.planning.planner import solve
     from epicordon.plugin.cost import Amount, Cost, Items
+    from epicordon.plugin.disease import Disease, Stage
     from epicordon.plugin.hookspecs import hookimpl
     from epicordon.plugin.reader import Reader
 
@@ -24,11 +25,13 @@ __all__ = [
     "SNAKEFILE",
     "Amount",
     "Cost",
+    "Disease",
     "EpicordonError",
     "Items",
     "Network",
     "Plan",
     "Reader",
+    "Stage",
     "evaluate",
     "hookimpl",
     "read_network",
@@ -40,11 +43,13 @@ _HOMES = {
     "SNAKEFILE": "base.bundle",
     "Amount": "plugin.cost",
     "Cost": "plugin.cost",
+    "Disease": "plugin.disease",
     "EpicordonError": "base.errors",
     "Items": "plugin.cost",
     "Network": "network.network",
     "Plan": "planning.plan",
     "Reader": "plugin.reader",
+    "Stage": "plugin.disease",
     "evaluate": "evidence.evaluate",
     "hookimpl": "plugin.hookspecs",
     "read_network": "ingest",

@@ -74,6 +74,7 @@ class OrColumn:
 Positive = Annotated[float | Column, OrColumn(Annotated[float, Field(gt=0)])]
 NonNegative = Annotated[float | Column, OrColumn(Annotated[float, Field(ge=0)])]
 Fraction = Annotated[float | Column, OrColumn(Annotated[float, Field(gt=0, le=1)])]
+Share = Annotated[float | Column, OrColumn(Annotated[float, Field(ge=0, le=1)])]
 
 
 def explain(error: ValidationError, where: str = "") -> str:

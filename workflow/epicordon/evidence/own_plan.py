@@ -15,7 +15,8 @@ from epicordon.ingest.loading import opened_table
 from epicordon.ingest.tables.ids import difference, near_misses
 from epicordon.ingest.tables.numbers import read_numbers
 from epicordon.ingest.tables.table import Table
-from epicordon.model.problem import Efforts, Problem
+from epicordon.model.problem import Problem
+from epicordon.program.effects import Efforts
 from epicordon.network.network import Network
 from epicordon.planning.plan import Plan
 from epicordon.plugin.cost import RESOURCES

@@ -2,18 +2,21 @@
 
 import numpy as np
 
-from epicordon.base.arrays import sum_by
 from epicordon.base.errors import EpicordonError
-from epicordon.model.problem import Problem, build_problem
-from epicordon.model.units import units_warning
-from epicordon.settings.model import Model
+from epicordon.model.case import Case, build_case
+from epicordon.model.head_counts import head_count_warning
+from epicordon.model.problem import Problem, Schedule
+from epicordon.numerics.spectrum import passive_depth
+
+# Measles is near 15. The margins allow for hubs, and for networks well below the threshold.
+_LOWEST_R0, _HIGHEST_R0 = 0.01, 100.0
 
 
-def cautions(problem: Problem, growth_rate: float) -> list[str]:
+def cautions(problem: Problem, schedule: Schedule, growth_rate: float) -> list[str]:
     """Sentences on doubtful units, fitted costs, and a left-out part that outgrows the plan."""
-    found = [_units(problem), _left_out(problem, growth_rate)]
-    for name, lever in problem.levers.items():
-        if fit := lever.fit:
+    found = [_units(problem.own), _left_out(problem, growth_rate)]
+    for name, levers in problem.levers.items():
+        if fit := levers.fit:
             found.append(
                 f"The {name} cost is fitted to {len(fit.levels)} points, with a root-mean-square "
                 f"error of {fit.rms_error:.3g} and a largest error of {fit.max_error:.3g}."
@@ -21,35 +24,51 @@ def cautions(problem: Problem, growth_rate: float) -> list[str]:
     return [sentence for sentence in found if sentence]
 
 
-def _units(problem: Problem) -> str | None:
-    if not len(problem.cyclic) or not units_warning(_rough_growth(problem), problem.rate_unit):
+def mixing_caution(problem: Problem) -> str | None:
+    """A doubt about the model as a whole, which is the same for every plan."""
+    if problem.model.mixing.model != "contacts":
         return None
-    return units_warning(problem.growth({}).upper, problem.rate_unit)
+    return head_count_warning(problem.network, problem.own.local_r0())
 
 
-def _rough_growth(problem: Problem) -> float:
-    """The uncontrolled λ to within a small factor, from a few steps of the power method."""
-    sources, targets = (
-        ends[problem.cyclic] for ends in (problem.network.sources, problem.network.targets)
+def _units(case: Case) -> str | None:
+    if case.settings.disease.r0 is not None or _is_plausible(_rough_r(case)):
+        return None
+    if _is_plausible(r0 := case.basic_reproduction_number()):
+        return None
+    return (
+        f"The uncontrolled network has a basic reproduction number of {r0:.3g}. The weights, beta "
+        "and delta may be in different units. Check the network's `scale`, or give "
+        "`disease: {r0: 2.5}` to scale beta to a reproduction number that you choose."
     )
-    rates = problem.beta[targets] * problem.network.weights[problem.cyclic]
-    vector, gains = np.ones(len(problem.beta)), []
-    for _ in range(4):
-        vector = sum_by(targets, rates * vector[sources], len(vector))
+
+
+def _is_plausible(r0: float) -> bool:
+    # With no cycle, R says nothing about the weights.
+    return r0 == 0 or _LOWEST_R0 <= r0 <= _HIGHEST_R0
+
+
+def _rough_r(case: Case) -> float:
+    """The uncontrolled R to within a small factor, from four generations of the power method."""
+    table = case.linear(False).next_generation
+    pattern, vector, gains = table.pattern, np.ones(table.pattern.size), []
+    steps = 1 + passive_depth(pattern.columns, pattern.rows, table.passive)
+    for _ in range(4 * steps):
+        vector = pattern.inflow(table.coefficients * vector[pattern.columns]) / table.outflow
         gains.append(vector.max())
-        vector /= gains[-1]
-    return float(np.sqrt(gains[-1] * gains[-2])) - problem.rate_unit
+        vector /= gains[-1] or 1
+    return float(np.sqrt(np.prod(gains[2 * steps :])))
 
 
 def _left_out(problem: Problem, growth_rate: float) -> str | None:
     part = problem.network.left_out
     if part is None or part.nodes.empty:
         return None
-    rates = Model(beta=problem.model.beta, delta=problem.model.delta)
     try:
-        growth = build_problem(part, rates).growth({}).upper
+        case = build_case(part, problem.model, problem.own.beta_factor)
     except EpicordonError as error:
         return f"The part that `components: largest` left out could not be checked. {error}"
+    growth = case.linear().table.enclose().upper
     if growth <= growth_rate + 1e-9 * problem.rate_unit:
         return None
     return (

@@ -1,265 +1,242 @@
-"""A network and a model, joined into the arrays that define the optimisation."""
+"""A model on its networks: the cases, the levers, and the tables that solvers read."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import cycle, islice
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from epicordon.base.arrays import Floats, Indices, Mask
-from epicordon.base.errors import EpicordonError, suggest
-from epicordon.base.schema import Column
-from epicordon.network.network import Network
-from epicordon.numerics.graph import strong_components
-from epicordon.numerics.spectrum import Enclosure, enclose_growth
-from epicordon.plugin.catalogue import find_cost
-from epicordon.plugin.cost import Cost, Items
-from epicordon.plugin.pricing import trace, vetted, with_columns
-from epicordon.plugin.registry import blame
-from epicordon.program.levers import Fit, Lever, effort_between
-from epicordon.settings.model import Correction, Model, Prevention, Resource, Traffic
+from epicordon.base.arrays import Floats, Mask
+from epicordon.base.errors import EpicordonError
+from epicordon.model.case import Case, Compiled, build_case
+from epicordon.model.grouping import Grouping
+from epicordon.model.levers import KINDS, ResourceLevers, build_levers
+from epicordon.model.lookup import Rows, population, under_key
+from epicordon.model.objectives import OBJECTIVES, Objective
+from epicordon.network.network import Network, with_nodes_of
+from epicordon.numerics.spectrum import Enclosure
+from epicordon.program.dynamics import Dynamics, Timeline
+from epicordon.program.effects import Effect, Efforts, controlled, stacked_effect
+from epicordon.program.program import Program, program_for
+from epicordon.program.table import Table, stacked
+from epicordon.settings.model import Model
+from epicordon.settings.resources import Resource, Vaccination
 
-Efforts = dict[str, Floats]
+Schedule = Sequence[Efforts]
+"""A plan's efforts in each period. Without `schedule` in the model, there is one period."""
 
-# A cost that is infinite at its limit may go this share of the way there.
-_SHORT_OF_A_POLE = 1 - 1e-6
+
+class Linear(NamedTuple):
+    """The model near the state with no cases: a table, and how the levers act on it."""
+
+    table: Table
+    effects: dict[str, Effect]
+
+    def enclose(self, efforts: Efforts, start: Floats | None = None) -> Enclosure:
+        """Bounds on the table's value, λ or log R, under these efforts. `start` is a guess at y."""
+        return controlled(self.table, self.effects, efforts).enclose(start)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The uncontrolled rates β̄ and δ₀, and a lever for each resource that can move something."""
-
-    network: Network
     model: Model
-    beta: Floats
-    delta: Floats
-    component: Indices
-    cyclic: Indices
-    """The edges that affect the growth rate, in order of target and then source."""
-    levers: dict[str, Lever]
+    own: Case
+    """The scenario's own network and rates, which set the levers and their costs."""
+    cases: dict[str, tuple[Case, ...]]
+    """Each case in each period. Without `cases` in the model, there is one with an empty name."""
+    levers: dict[str, ResourceLevers]
+    """For each resource that can move something."""
+    _effects: dict[Compiled, dict[str, Effect]] = field(default_factory=dict, init=False)
+    _stacks: dict[str, Linear] = field(default_factory=dict, init=False)
+
+    @property
+    def network(self) -> Network:
+        return self.own.network
+
+    @property
+    def objective(self) -> Objective:
+        return OBJECTIVES[self.model.objective]
 
     @cached_property
     def rate_unit(self) -> float:
         """Mean δ₀, against which all tolerances on rates are set."""
-        return float(self.delta.mean())
+        return float(self.own.delta.mean())
+
+    @cached_property
+    def period_ends(self) -> Floats:
+        return _period_ends(self.model)
 
     def no_effort(self) -> Efforts:
-        return {name: np.zeros(len(lever.items)) for name, lever in self.levers.items()}
+        return {name: np.zeros(len(levers)) for name, levers in self.levers.items()}
 
     def full_effort(self) -> Efforts:
-        return {name: lever.reach.copy() for name, lever in self.levers.items()}
+        return {name: levers.reach.copy() for name, levers in self.levers.items()}
 
-    def rates(self, efforts: Efforts) -> tuple[Floats, Floats, Floats]:
-        """w for every edge, and β and δ for every node."""
-        levels = {
-            "traffic": self.network.weights.copy(),
-            "prevention": self.beta.copy(),
-            "correction": self.delta.copy(),
-        }
-        for name, effort in efforts.items():
-            levels[name][self.levers[name].items] = self.levers[name].level(effort)
-        return levels["traffic"], levels["prevention"], levels["correction"]
+    def constant(self, efforts: Efforts) -> Schedule:
+        """The efforts held to the horizon, with all doses given at the start."""
+        held = {n: 0 * x if self.levers[n].kind.protecting else x for n, x in efforts.items()}
+        return [efforts, *[held] * (len(self.period_ends) - 1)]
+
+    def least_spend(self) -> float:
+        """The cost of the `minimum` coverage, which every plan must pay."""
+        stocked = [(levers, levers.stock) for levers in self.levers.values() if levers.stock]
+        return float(sum(each.cost(-np.log1p(-stock.least)).sum() for each, stock in stocked))
 
     def spent(self, efforts: Efforts, resources: Iterable[str] | None = None) -> float:
+        """The cost of efforts that are held to the horizon."""
         names = efforts if resources is None else resources
         return float(sum(self.levers[name].cost(efforts[name]).sum() for name in names))
 
-    def growth(
-        self, efforts: Efforts, start: Floats | None = None, at_least: float = -np.inf
-    ) -> Enclosure:
-        """Bounds on λ under these efforts. See `enclose_growth` for the other arguments."""
-        allowed, beta, delta = self.rates(efforts)
-        sources, targets = self.network.sources[self.cyclic], self.network.targets[self.cyclic]
-        rates = beta[targets] * allowed[self.cyclic]
-        return enclose_growth(sources, targets, rates, delta, start, at_least, self.component)
+    def linear(self, objective: str, case: str | None = None) -> Linear:
+        """For `growth` or `reproduction`: one case at time 0, or the worst of them all."""
+        if case is None:
+            if objective not in self._stacks:
+                parts = [self.linear(objective, name) for name in self.cases]
+                effects = {n: stacked_effect([p.effects[n] for p in parts]) for n in self.levers}
+                self._stacks[objective] = Linear(stacked([p.table for p in parts]), effects)
+            return self._stacks[objective]
+        first = self.cases[case][0]
+        if objective == "growth":
+            return Linear(first.linear().table, self._effects_on(first, first.linear()))
+        compiled = first.linear(any(levers.additive for levers in self.levers.values()))
+        return Linear(compiled.next_generation, self._effects_on(first, compiled))
+
+    def growth(self, efforts: Efforts, start: Floats | None = None) -> Enclosure:
+        """Bounds on λ in the worst case."""
+        return self.linear("growth").enclose(efforts, start)
+
+    def program(self, objective: str, budget: float, target: float | None = None) -> Program:
+        """For `growth` or `reproduction`. The target is a value of t."""
+        unit = self.rate_unit if objective == "growth" else 1.0
+        return program_for(*self.linear(objective), self.levers, budget, target, unit)
+
+    @cached_property
+    def timelines(self) -> dict[str, Timeline]:
+        """The nonlinear model of each case, for a model with an outbreak."""
+        timelines = {}
+        for name, periods in self.cases.items():
+            outbreak = periods[0].settings.outbreak
+            assert outbreak is not None
+            with _in_case(name):
+                severity = Rows.nodes_of(periods[0].network).amounts(
+                    "outbreak.severity", outbreak.severity
+                )
+                distinct = {
+                    c: self.dynamics(c, periods[0].infected, severity) for c in set(periods)
+                }
+            ends = np.append(self.period_ends[:-1], outbreak.horizon)
+            timelines[name] = Timeline(ends, tuple(distinct[case] for case in periods))
+        return timelines
+
+    def dynamics(self, case: Case, infected: Floats, severity: Floats | float = 1.0) -> Dynamics:
+        """The nonlinear model of a case, from these numbers of first cases."""
+        people, whole = population(case.network, "`outbreak`"), case.whole
+        return Dynamics(
+            table=whole.table,
+            effects=self._effects_on(case, whole),
+            protecting=frozenset(n for n, levers in self.levers.items() if levers.kind.protecting),
+            infects=whole.terms.resident >= 0,
+            stages=len(case.course),
+            infectious=case.course.infectiousness.ravel() > 0,
+            immunity=case.settings.disease.plugin().immunity,
+            people=people,
+            susceptible=np.maximum(case.susceptible - infected / people, 0),
+            infected=infected / people,
+            severity=severity * np.ones(len(people)),
+        )
+
+    def _effects_on(self, case: Case, compiled: Compiled) -> dict[str, Effect]:
+        if compiled not in self._effects:
+            self._effects[compiled] = {
+                name: compiled.effect(levers.kind.channel, levers.members(case.network))
+                for name, levers in self.levers.items()
+            }
+        return self._effects[compiled]
 
 
-def build_problem(network: Network, model: Model, every_item: bool = False) -> Problem:
-    """Look up the model's columns and price its resources.
+def build_problem(
+    network: Network,
+    model: Model,
+    networks: Mapping[str, Network] | None = None,
+    every_item: bool = False,
+) -> Problem:
+    """Look up the model's columns and price its resources. `networks` has those that it names.
 
-    Items that cannot affect the growth rate get no lever, unless `every_item` is set.
+    What cannot affect the objective gets no lever, unless `every_item` is set.
     """
-    nodes = _Rows(network, np.arange(len(network.nodes)), of_edges=False)
-    beta = nodes.values("beta", model.beta)
-    nodes.refuse(beta < 0, "beta is negative. Give a rate of zero or more.")
-    delta = nodes.values("delta", model.delta)
-    nodes.refuse(delta <= 0, "delta is not positive. Give a rate above zero.")
-
-    sources, targets = network.sources, network.targets
-    # A node that cannot be infected breaks every cycle through it.
-    live = beta[targets] > 0
-    component = (
-        network.component
-        if live.all()
-        else strong_components(sources[live], targets[live], len(beta))
-    )
-    cyclic = np.flatnonzero(live & (component[sources] == component[targets]))
-    cyclic = cyclic[np.argsort(targets[cyclic] * len(beta) + sources[cyclic])]
-
-    on_a_cycle = np.bincount(targets[cyclic], minlength=len(beta)) > 0
-    candidates = {
-        "traffic": (np.arange(len(sources)) if every_item else cyclic, network.weights),
-        "prevention": (np.flatnonzero(beta > 0 if every_item else on_a_cycle), beta),
-        "correction": (nodes.rows, delta),
-    }
+    own, cases = build_case(network, model), {}
+    for name, changes in (model.cases or {"": {}}).items():
+        with _in_case(name):
+            case = own
+            if changes:
+                flows = (networks or {})[changes["network"]] if "network" in changes else network
+                case = build_case(_with_node_table(flows, network), model.varied(changes))
+            cases[name] = _in_each_period(case, model, networks or {})
     levers = {}
     for name, resource in model.resources().items():
-        rows, levels = candidates[name]
-        rows = rows[~_protected(network, resource)[rows]]
-        if lever := _lever(_Rows(network, rows, name == "traffic"), resource, levels):
-            levers[name] = lever
-    return Problem(network, model, beta, delta, component, cyclic, levers)
+        if isinstance(resource, Vaccination):
+            population(network, "`vaccination`")
+        grouping = Grouping(network, resource)
+        wanted = _wanted(resource, grouping, own, cases, every_item or _needs_all(model, resource))
+        if found := build_levers(own, resource, grouping, wanted, len(_period_ends(model))):
+            levers[name] = found
+    problem = Problem(model, own, cases, levers)
+    if model.outbreak:
+        _ = problem.timelines  # So that a faulty outbreak is refused before any solve.
+    return problem
 
 
-def items_of(problem: Problem, resource: str) -> Items:
-    """What a resource's cost was asked about."""
-    lever = problem.levers[resource]
-    rows = _Rows(problem.network, lever.items, resource == "traffic")
-    limit = _limit(rows, problem.model.resources()[resource], lever.uncontrolled)
-    return Items(resource, lever.uncontrolled, limit, rows.lookup)
+def _in_case(name: str) -> AbstractContextManager[None]:
+    return under_key(f"cases.{name}") if name else nullcontext()
 
 
-@dataclass(frozen=True)
-class _Rows:
-    """Some rows of the edge table or of the node table."""
-
-    network: Network
-    rows: Indices
-    of_edges: bool
-
-    def lookup(self, end: str, column: str) -> Floats:
-        network = self.network
-        if end == "own":
-            read = network.edge_values if self.of_edges else network.node_values
-            return read(column, self.rows)
-        if not self.of_edges:
-            raise EpicordonError(f"Nodes have no {end}. Use items[{column!r}] for their columns.")
-        ends = network.sources if end == "source" else network.targets
-        return network.node_values(column, ends[self.rows])
-
-    def values(self, key: str, setting: float | Column) -> Floats:
-        if not isinstance(setting, Column):
-            return np.full(len(self.rows), setting)
-        with _under_key(key):
-            return self.lookup("own", setting.column)
-
-    def refuse(self, faulty: Mask, fault: str) -> None:
-        if not np.any(faulty):
-            return
-        rows = self.rows[np.broadcast_to(faulty, self.rows.shape)]
-        if self.of_edges:
-            edge = self.network.edges.iloc[rows[0]]
-            place = f"the edge {edge['source']!r} → {edge['target']!r}"
-        else:
-            place = f"the node {self.network.nodes['node'].iloc[rows[0]]!r}"
-        others = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
-        raise EpicordonError(f"At {place}{others}, {fault}")
+def _period_ends(model: Model) -> Floats:
+    if model.schedule is None:
+        return np.array([model.horizon()])
+    starts = model.schedule.every * np.arange(1, model.schedule.count(model.horizon()))
+    return np.append(starts, model.horizon())
 
 
-@contextmanager
-def _under_key(key: str) -> Iterator[None]:
-    try:
-        yield
-    except EpicordonError as error:
-        raise EpicordonError(f"{key}: {error}") from None
+def _with_node_table(flows: Network, own: Network) -> Network:
+    """A case's network that has no node table takes its nodes' values from the scenario's."""
+    if len(flows.nodes.columns) > 1 or not flows.nodes["node"].isin(own.nodes["node"]).all():
+        return flows
+    return flows if flows is own else with_nodes_of(flows, own, keep_all=False)
 
 
-def _lever(rows: _Rows, resource: Resource, levels: Floats) -> Lever | None:
-    name, limit = resource.kind, _limit(rows, resource, levels[rows.rows])
-    movable = limit != levels[rows.rows]
-    if not movable.any():
-        return None
-    rows, limit = replace(rows, rows=rows.rows[movable]), limit[movable]
-    uncontrolled = levels[rows.rows]
-    reach = effort_between(name, uncontrolled, limit)
-
-    def parameter(key: str, column: Column) -> Floats:
-        values = rows.values(f"{name}.{key}", column)
-        rows.refuse(values < 0, f"{name}.{key} is negative. Mend the column {column.column!r}.")
-        return values
-
-    cost = with_columns(resource.cost_function(), parameter)
-    with blame(find_cost(resource.cost).file, f"pricing {name}"):
-        curve = trace(cost, Items(name, uncontrolled.copy(), limit.copy(), rows.lookup), reach)
-        unbounded = curve.derivatives(reach)[0] == np.inf
-        limit = np.where(unbounded, uncontrolled + _SHORT_OF_A_POLE * (limit - uncontrolled), limit)
-        curve = vetted(
-            curve,
-            effort_between(name, uncontrolled, limit) if unbounded.any() else reach,
-            lambda faulty, fault: rows.refuse(faulty, f"the {name} cost {cost.name!r} {fault}"),
-        )
-        fit = _fit(cost, name)
-    return Lever(name, rows.rows, uncontrolled, limit, curve, resource.cap, fit)
+def _in_each_period(case: Case, model: Model, networks: Mapping[str, Network]) -> tuple[Case, ...]:
+    names, count = model.schedule.networks if model.schedule else (), len(_period_ends(model))
+    distinct = {}
+    for name in set(names):
+        try:
+            distinct[name] = case.on(with_nodes_of(networks[name], case.network, keep_all=True))
+        except EpicordonError as error:
+            raise EpicordonError(f"schedule.networks, {name!r}: {error}") from None
+    return tuple(islice(cycle([distinct[name] for name in names] or [case]), count))
 
 
-def _fit(cost: Cost, resource: str) -> Fit | None:
-    fitted = cost.fitted(resource)
-    if fitted is None:
-        return None
-    levels, costs, curve = fitted
-    fine = np.linspace(levels.min(), levels.max(), 200)
-    level_name = "recovery rate" if resource == "correction" else "share of the uncontrolled level"
-    return Fit(levels, costs, curve(levels), fine, curve(fine), level_name)
+def _needs_all(model: Model, resource: Resource) -> bool:
+    is_owed = isinstance(resource, Vaccination) and resource.minimum != 0
+    return is_owed or model.objective == "infections"
 
 
-def _limit(rows: _Rows, resource: Resource, uncontrolled: Floats) -> Floats:
-    if isinstance(resource, Correction):
-        ceiling = rows.values("correction.ceiling", resource.ceiling)
-        rows.refuse(
-            ceiling < uncontrolled, "correction.ceiling is below delta. Raise it to delta or more."
-        )
-        return ceiling
-    assert isinstance(resource, Traffic | Prevention)
-    floor = rows.values(f"{resource.kind}.floor", resource.floor)
-    rows.refuse(
-        (floor <= 0) | (floor > 1),
-        f"{resource.kind}.floor is outside (0, 1]. Give the share that must remain.",
-    )
-    return floor * uncontrolled
-
-
-def _protected(network: Network, resource: Resource) -> Mask:
-    with _under_key(f"{resource.kind}.protect_nodes"):
-        if isinstance(resource.protect_nodes, Column):
-            nodes = network.node_values(resource.protect_nodes.column) != 0
-        else:
-            nodes = np.zeros(len(network.nodes), dtype=bool)
-            nodes[_node_rows(network, resource.protect_nodes)] = True
-    if not isinstance(resource, Traffic):
-        return nodes
-    edges = nodes[network.sources] | nodes[network.targets]
-    if not resource.self_loops:
-        edges |= network.sources == network.targets
-    with _under_key("traffic.protect_routes"):
-        if isinstance(resource.protect_routes, Column):
-            edges |= network.edge_values(resource.protect_routes.column) != 0
-        elif resource.protect_routes:
-            edges[_edge_rows(network, resource.protect_routes)] = True
-    return edges
-
-
-def _node_rows(network: Network, ids: tuple[str, ...]) -> Indices:
-    if not ids:
-        return np.zeros(0, dtype=np.intp)
-    rows = pd.Index(network.nodes["node"]).get_indexer(ids)
-    if (rows < 0).any():
-        unknown = ids[rows.argmin()]
-        raise EpicordonError(
-            f"{unknown!r} is not a node of the network. {suggest(unknown, network.nodes['node'])}"
-        )
-    return rows
-
-
-def _edge_rows(network: Network, routes: tuple[tuple[str, str], ...]) -> Indices:
-    sources, targets = (_node_rows(network, ids) for ids in zip(*routes, strict=True))
-    size = len(network.nodes)
-    rows = pd.Index(network.sources * size + network.targets).get_indexer(sources * size + targets)
-    if (rows < 0).any():
-        source, target = routes[rows.argmin()]
-        raise EpicordonError(
-            f"the network has no edge from {source!r} to {target!r}. "
-            "Check its direction or remove it."
-        )
-    return rows
+def _wanted(
+    resource: Resource,
+    grouping: Grouping,
+    own: Case,
+    cases: Mapping[str, tuple[Case, ...]],
+    every_item: bool,
+) -> Mask:
+    kind, members = KINDS[resource.kind], grouping.members(own.network)
+    # A share of nothing has no price.
+    wanted = members.T @ (kind.uncontrolled(own) <= 0) == 0
+    if every_item or kind.channel == "removal":
+        return wanted
+    acting = np.zeros(members.shape[1])
+    for case, *_ in cases.values():
+        members = grouping.members(case.network)
+        acting += members.T @ case.linear().terms.incidence(kind.channel, members.shape[0]).sum(0)
+    return wanted & (acting > 0)

@@ -1,7 +1,7 @@
 """A weighted directed network, as two tables."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from epicordon.base.arrays import Floats, Indices, Mask
-from epicordon.base.errors import EpicordonError, suggest
+from epicordon.base.errors import EpicordonError, some_of, suggest
+from epicordon.numerics.graph import strong_components
 
 FLAGS = {"true": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
 
@@ -66,11 +65,9 @@ class Network:
     @cached_property
     def component(self) -> Indices:
         """Each node's strongly connected component, from 0 for the one with most nodes."""
-        shape = (len(self.nodes),) * 2
-        graph = sp.csr_array((self.weights, (self.sources, self.targets)), shape=shape)
-        count, label = connected_components(graph, connection="strong")
+        label = strong_components(self.sources, self.targets, len(self.nodes))
         inside = label[self.sources] == label[self.targets]
-        traffic = np.bincount(label[self.sources], self.weights * inside, count)
+        traffic = np.bincount(label[self.sources], self.weights * inside, label.max() + 1)
         _, first_node, size = np.unique(label, return_index=True, return_counts=True)
         return np.argsort(np.lexsort((first_node, -traffic, -size)))[label]
 
@@ -82,14 +79,18 @@ class Network:
 
     def node_values(self, column: str, rows: Indices | None = None) -> Floats:
         """A column of `nodes` as finite numbers, for the given rows or all. Yes is 1, no is 0."""
+        values = self.node_column(column)
+        return _numbers(values, rows, lambda row: node_place(self, row), "has no value")
+
+    def node_column(self, column: str) -> pd.Series:
+        """A column of `nodes` as it is."""
         file = self._provenance.node_file
         if file is None and column not in self.nodes:
             raise EpicordonError(
                 f"The column {column!r} must come from a node table, and the network from "
                 f"{self._provenance.edge_file} has none. Add `nodes: FILE` to the network."
             )
-        values = _column(self.nodes, column, file or "the node table")
-        return _numbers(values, rows, lambda row: node_place(self, row), "has no value")
+        return _column(self.nodes, column, file or "the node table")
 
     def _node_rows(self, end: str) -> Indices:
         rows = pc.index_in(pa.array(self.edges[end]), pa.array(self.nodes["node"]))
@@ -138,6 +139,20 @@ def subnetwork(network: Network, kept: Mask, left_out: Network | None = None) ->
         network._provenance,
     )
     return with_ends(part, new_row[network.sources[among]], new_row[network.targets[among]])
+
+
+def with_nodes_of(flows: Network, other: Network, keep_all: bool) -> Network:
+    """The edges of `flows`, with the node table of `other`: all of it, or the nodes of `flows`."""
+    known = flows.nodes["node"].isin(other.nodes["node"])
+    if not known.all():
+        raise EpicordonError(
+            f"{flows._provenance.edge_file} has nodes that the scenario's own network lacks "
+            f"({some_of(flows.nodes['node'][~known])}). Leave them out with `drop_nodes`, or give "
+            "the scenario a network that has them."
+        )
+    nodes = other.nodes if keep_all else other.nodes[other.nodes["node"].isin(flows.nodes["node"])]
+    provenance = replace(other._provenance, edge_file=flows._provenance.edge_file)
+    return Network(flows.edges, nodes.reset_index(drop=True), None, provenance)
 
 
 def _column(table: pd.DataFrame, name: str, file: str) -> pd.Series:

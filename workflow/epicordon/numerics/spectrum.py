@@ -4,6 +4,9 @@ For any y, let row i have the rate Σ_{e→i} a_e exp(y_source − y_i) − δ_i
 strongly connected component is at least its λ, and the smallest is at most its λ
 (Collatz–Wielandt). Newton's method on y makes them meet. It works in logarithms, so it is not
 troubled by periodic graphs, or by Perron vectors that span hundreds of orders of magnitude.
+
+A passive row has no λ in it: its terms must equal its δ. Such rows form no cycle among themselves,
+so their y follows from the others' by substitution, and the bounds hold for the rows that remain.
 """
 
 from dataclasses import dataclass
@@ -40,13 +43,12 @@ def enclose_growth(
     rates: Floats,
     recovery: Floats,
     start: Floats | None = None,
-    at_least: float = -np.inf,
     component: Indices | None = None,
+    passive: Mask | None = None,
 ) -> Enclosure:
     """Bound λ for the matrix with `rates` at [target, source], less diag(`recovery`).
 
-    `start` is a guess at y, and `at_least` a lower bound on λ proven elsewhere. `component` saves
-    finding the strongly connected components again.
+    `start` is a guess at y. `component` saves finding the strongly connected components again.
     """
     size = len(recovery)
     live = rates > 0
@@ -55,23 +57,31 @@ def enclose_growth(
     loops = sources == targets
     diagonal = np.bincount(targets[loops], rates[loops], size) - recovery
     keep = live & ~loops & (component[sources] == component[targets])
-    rows = _Rows(np.arange(size), component, diagonal, sources[keep], targets[keep], rates[keep])
+    active = np.ones(size, dtype=bool) if passive is None else ~passive
+    if not keep.all():
+        sources, targets, rates = sources[keep], targets[keep], rates[keep]
+    rows = _Rows(np.arange(size), component, diagonal, active, sources, targets, rates)
+    if not active.all():
+        rows = rows.restricted(np.bincount(component, active)[component] > 0)
+    depth = passive_depth(sources, targets, ~active)
+    precision = max(_TOLERANCE * recovery[active].mean(), 1e-13 * np.abs(diagonal[active]).max())
 
     log_vector = np.zeros(size) if start is None else start.copy()
     best_vector = log_vector.copy()
-    upper, lower = np.full(component.max() + 1, np.inf), at_least
+    upper, lower = np.where(np.bincount(component, active) > 0, np.inf, -np.inf), -np.inf
     stepper = _Stepper()
     for step in range(_MAX_STEPS):
+        for _ in range(depth):
+            rows.settle_passive(log_vector)
         terms, inflow = rows.spread(log_vector)
         row_rates = inflow + rows.diagonal
-        highest, lowest = rows.largest(row_rates), -rows.largest(-row_rates)
+        highest, lowest = rows.largest_active(row_rates), -rows.largest_active(-row_rates)
         improved = rows.nodes[highest < upper[rows.component]]
         best_vector[improved] = log_vector[improved]
         np.minimum.at(upper, rows.component, highest)
         lower = max(lower, np.nanmax(lowest))
 
-        tolerance = max(_TOLERANCE * recovery.mean(), 1e-13 * np.abs(diagonal).max())
-        tolerance = max(tolerance, 1e-12 * abs(lower))
+        tolerance = max(precision, 1e-12 * abs(lower))
         unsettled = upper[rows.component] > lower + tolerance
         if not unsettled.any():
             break
@@ -83,6 +93,20 @@ def enclose_growth(
     highest_rate = float(upper.max())
     leading = upper[component] >= lower - tolerance
     return Enclosure(float(min(lower, highest_rate)), highest_rate, best_vector, leading)
+
+
+def passive_depth(sources: Indices, targets: Indices, passive: Mask) -> int:
+    """The number of rows in the longest chain of passive ones."""
+    if not passive.any():
+        return 0
+    among = passive[sources] & passive[targets]
+    sources, targets, depth = sources[among], targets[among], 1
+    while len(sources):
+        fed = np.isin(sources, targets)
+        if fed.all():
+            raise ValueError("the passive rows form a cycle")
+        sources, targets, depth = sources[fed], targets[fed], depth + 1
+    return depth
 
 
 def perron_vector(
@@ -112,6 +136,7 @@ class _Rows:
     nodes: Indices
     component: Indices
     diagonal: Floats
+    active: Mask
     sources: Indices
     targets: Indices
     rates: Floats
@@ -127,12 +152,22 @@ class _Rows:
         """For each node, the largest value in its component."""
         return _largest_by(self.component, values)
 
+    def largest_active(self, values: Floats) -> Floats:
+        return self.largest(np.where(self.active, values, -np.inf))
+
+    def settle_passive(self, log_vector: Floats) -> None:
+        """Set y on the passive rows so that their terms equal their δ."""
+        passive = ~self.active
+        inflow = np.clip(self.spread(log_vector)[1][passive], 1e-300, 1e300)
+        log_vector[self.nodes[passive]] += np.log(inflow) - np.log(-self.diagonal[passive])
+
     def restricted(self, kept: Mask) -> "_Rows":
         position, edges = np.cumsum(kept) - 1, kept[self.targets]
         return _Rows(
             self.nodes[kept],
             self.component[kept],
             self.diagonal[kept],
+            self.active[kept],
             position[self.sources[edges]],
             position[self.targets[edges]],
             self.rates[edges],
@@ -147,13 +182,14 @@ class _Stepper:
 
     def step(self, rows: _Rows, terms: Floats, inflow: Floats, smoothing: bool) -> Floats:
         # Shifted to be positive, each row is a log-sum-exp: convex, and nearly linear far out.
-        shifted = inflow + rows.diagonal + rows.largest(-rows.diagonal)
+        shifted = inflow + rows.diagonal + rows.largest_active(-rows.diagonal)
         shifted = np.clip(shifted, 1e-300, 1e300)
-        shortfall = np.log(shifted / rows.largest(shifted))
+        shortfall = np.log(np.where(rows.active, shifted / rows.largest_active(shifted), 1.0))
+        shifted *= rows.active
         if smoothing:
             return shortfall / 2
         damping = np.maximum(rows.largest(-shortfall) / _LONGEST_STEP, 1e-15)
-        pivots = np.minimum(inflow, 1e300) + damping * shifted
+        pivots = np.maximum(np.minimum(inflow, 1e300) + damping * shifted, 1e-305)
         coupling = np.minimum(terms, 1e300) / pivots[rows.targets]
         level = shifted / pivots
         # Only differences in shortfall matter. A row that is nearly all self-loop has a huge level,

@@ -4,7 +4,6 @@ import logging
 import math
 import time
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from numbers import Real
 from typing import Any
@@ -12,167 +11,131 @@ from typing import Any
 from threadpoolctl import ThreadpoolController
 
 from epicordon.base.errors import EpicordonError
-from epicordon.model.cautions import cautions
+from epicordon.model.cautions import cautions, mixing_caution
 from epicordon.model.problem import Problem, build_problem
 from epicordon.network.network import Network
-from epicordon.planning.plan import Plan, tabulate
-from epicordon.program.program import Limits, Program, program_for
+from epicordon.planning.decision import Decision
+from epicordon.planning.figures import figures_of
+from epicordon.planning.plan import Plan
+from epicordon.planning.prepare import prepare
+from epicordon.planning.tables import spending, tabulate
+from epicordon.program.program import Limits
 from epicordon.settings.model import Model
-from epicordon.solvers.backends import backend_for
-from epicordon.solvers.search.candidate import assess
-from epicordon.solvers.search.convex import (
-    OPTIMAL_GAP,
-    Answer,
-    Backend,
-    Search,
-    claimed_rate,
-    solve_convex,
-)
-from epicordon.solvers.search.nonconvex import solve_nonconvex
-from epicordon.solvers.search.snapping import without_idle_efforts
-from epicordon.solvers.search.untouched import standstill
 
 log = logging.getLogger(__name__)
 
-PerItem = float | Mapping[str, str]
-
 
 def solve(
-    network: Network,
-    *,
-    beta: PerItem,
-    delta: PerItem,
-    budget: float | None = None,
-    target: float | None = None,
-    traffic: Mapping[str, Any] | None = None,
-    prevention: Mapping[str, Any] | None = None,
-    correction: Mapping[str, Any] | None = None,
-    solver: str = "auto",
-    time_limit: float | None = None,
-    max_iterations: int = 300,
+    network: Network, *, budget: float | None = None, target: float | None = None, **model: Any
 ) -> Plan:
-    """The plan that lowers growth most for a `budget`, or reaches a `target` decay most cheaply.
+    """The best plan for a `budget`, or the cheapest that reaches a `target`.
 
-    The other arguments are those of a scenario in the config. A resource left out stays fixed.
-    An infinite budget gives the cheapest plan that reaches the best rate there is.
+    The other keywords are the keys of a scenario's model, such as `beta`, `disease`, `objective`
+    and `traffic`. A resource left out stays fixed. In `cases` and `schedule`, a network is given as
+    a `Network`. An infinite budget gives the cheapest plan that reaches the best figure there is.
     """
-    if not isinstance(network, Network):
-        raise EpicordonError(
-            f"solve needs a Network, not a {type(network).__name__}. Make one with read_network."
-        )
-    settings = {
-        "beta": beta,
-        "delta": delta,
-        "traffic": traffic,
-        "prevention": prevention,
-        "correction": correction,
-        "solver": solver,
-        "time_limit": time_limit,
-        "max_iterations": max_iterations,
-    }
-    return solve_problem(build_problem(network, Model.checked(settings)), budget, target)
+    settings, networks = checked_model("solve", network, model)
+    return solve_problem(build_problem(network, settings, networks), budget, target)
+
+
+def checked_model(
+    caller: str, network: Network, keywords: Mapping[str, Any]
+) -> tuple[Model, dict[str, Network]]:
+    """A library call's model, in which each further network has been replaced by a name."""
+    networks: dict[str, Network] = {}
+
+    def named(given: Any, key: str) -> str:
+        if not isinstance(given, Network):
+            raise EpicordonError(
+                f"{key} needs a Network, not a {type(given).__name__}. Make one with read_network."
+            )
+        name = next((name for name in networks if networks[name] is given), key)
+        networks[name] = given
+        return name
+
+    named(network, caller)
+    settings = dict(keywords)
+    if isinstance(cases := settings.get("cases"), Mapping):
+        settings["cases"] = {
+            name: {**case, "network": named(case["network"], f"cases.{name}.network")}
+            if isinstance(case, Mapping) and "network" in case
+            else case
+            for name, case in cases.items()
+        }
+    schedule = settings.get("schedule")
+    if isinstance(schedule, Mapping) and isinstance(schedule.get("networks"), list | tuple):
+        in_turn = enumerate(schedule["networks"])
+        names = [named(each, f"schedule.networks.{place}") for place, each in in_turn]
+        settings["schedule"] = {**schedule, "networks": names}
+    return Model.checked(settings), networks
 
 
 def solve_problem(
     problem: Problem, budget: float | None = None, target: float | None = None
 ) -> Plan:
     """`solve`, for a problem that is built once and asked several questions."""
-    budget, target = _checked_question(budget, target)
+    budget, target = _checked_question(problem, budget, target)
     started, model = time.monotonic(), problem.model
     limits = Limits(model.max_iterations, started + (model.time_limit or math.inf))
-    backend = backend_for(model.solver)
     # The solver's vectors are too short to gain from threads, which on a busy machine cost dearly.
     with _thread_pools().limit(limits=1):
-        answer = _answer(problem, budget, target, backend, limits)
-        status, remark = _verdict(problem, answer, target)
-        notes = (*answer.notes, *remark, *cautions(problem, answer.candidate.growth_rate))
-    for note in notes:
+        decision = _decide(problem, budget, target, limits)
+        figures = figures_of(problem, decision.schedule, decision.log_vector)
+        growth_rate = figures.overall["growth_rate"]
+        notes = (*decision.notes, *cautions(problem, decision.schedule, growth_rate))
+    for note in filter(None, (*notes, mixing_caution(problem))):
         log.warning(note)
-    found = answer.candidate
-    edges, nodes = tabulate(problem, found.efforts)
+    edges, nodes, levers = tabulate(problem, decision.schedule)
     return Plan(
         budget=budget,
         target=target,
-        spent=found.spent,
-        growth_rate=found.growth_rate,
-        lower_bound=min(answer.lower_bound, found.growth_rate),
-        marginal_value=answer.price,
-        status=status,
-        solver=backend.name,
+        spent=sum(spending(problem, decision.schedule).values()),
+        lower_bound=min(decision.lower_bound, figures.overall[problem.objective.figure]),
+        marginal_value=decision.marginal_value,
+        status=decision.status,
+        solver=decision.solver,
         seconds=time.monotonic() - started,
         notes=notes,
         edges=edges,
-        nodes=nodes,
+        nodes=nodes.assign(**figures.by_node) if figures.by_node else nodes,
+        objective=model.objective,
+        levers=levers,
+        cases=figures.cases,
+        **figures.overall,
     )
 
 
 _thread_pools = cache(ThreadpoolController)
 
 
-def _checked_question(budget: object, target: object) -> tuple[float | None, float | None]:
+def _decide(
+    problem: Problem, budget: float | None, target: float | None, limits: Limits
+) -> Decision:
+    if problem.model.objective != "infections":
+        return prepare(problem, budget, target, limits)
+    from epicordon.planning.respond import respond
+
+    return respond(problem, budget, target, limits)
+
+
+def _checked_question(
+    problem: Problem, budget: object, target: object
+) -> tuple[float | None, float | None]:
     if (budget is None) == (target is None):
         raise EpicordonError("Give either a budget or a target, and not both.")
     given = budget if target is None else target
     number = float(given) if isinstance(given, Real) and not isinstance(given, bool) else math.nan
     if target is None and not number >= 0:
         raise EpicordonError(f"budget: should be a number, zero or more, not {budget!r}.")
-    if budget is None and not math.isfinite(number):
-        raise EpicordonError(f"target: should be a decay rate, such as 0.02, not {target!r}.")
+    if budget is None and (fault := problem.objective.target_fault(number)):
+        raise EpicordonError(f"target: {fault}, not {target!r}.")
+    if owed := problem.least_spend():
+        assert problem.model.vaccination is not None
+        cap = problem.model.vaccination.cap
+        for key, most in (("budget", None if budget is None else number), ("vaccination.cap", cap)):
+            if most is not None and most < owed * (1 - 1e-12):
+                raise EpicordonError(
+                    f"{key}: {most:,.10g} does not pay for `vaccination.minimum`, which costs "
+                    f"{owed:,.10g}. Raise it, or lower the minimum."
+                )
     return (number, None) if target is None else (None, number)
-
-
-def _answer(
-    problem: Problem, budget: float | None, target: float | None, backend: Backend, limits: Limits
-) -> Answer:
-    target_rate = None if target is None else -target
-    program = program_for(problem, math.inf if budget is None else budget, target_rate)
-    needs_solver = any(mask.any() for mask in program.movable().values())
-    if needs_solver and target_rate is not None:
-        needs_solver = problem.growth(program.lowest()).upper > target_rate
-    if needs_solver:
-        convex = all(lever.shape == "convex" for lever in problem.levers.values())
-        method = solve_convex if convex else solve_nonconvex
-        answer = method(Search(problem, program, backend, limits))
-    else:
-        answer = _without_spending(problem, program)
-
-    found = answer.candidate
-    if found.growth_rate - answer.lower_bound > OPTIMAL_GAP * problem.rate_unit:
-        # A solve that was cut short may have proven less than this.
-        saturated = problem.growth(program.highest()).lower
-        answer = replace(answer, lower_bound=max(answer.lower_bound, saturated))
-    if not answer.price or any(block.low.any() for block in program.blocks.values()):
-        efforts = without_idle_efforts(program, found.efforts, found.log_vector, found.growth_rate)
-        if any((efforts[name] != found.efforts[name]).any() for name in efforts):
-            answer = replace(answer, candidate=assess(problem, efforts, found.log_vector))
-    return answer
-
-
-def _without_spending(problem: Problem, program: Program) -> Answer:
-    solution = standstill(program)
-    growth = problem.growth(solution.efforts, solution.log_vector)
-    candidate = assess(problem, solution.efforts, growth.log_vector)
-    return Answer(candidate, growth.lower, solution.budget_price)
-
-
-def _verdict(problem: Problem, answer: Answer, target: float | None) -> tuple[str, list[str]]:
-    """The status, and a remark if the target was missed."""
-    rate, tolerance = answer.candidate.growth_rate, OPTIMAL_GAP * problem.rate_unit
-    claimed = claimed_rate(answer.candidate, None if target is None else -target)
-    status = "optimal" if claimed - answer.lower_bound <= tolerance else "feasible"
-    if target is None or rate <= -target:
-        return status, []
-    if answer.lower_bound > -target + 1e-9 * problem.rate_unit:
-        return "unreachable", [
-            f"No plan reaches a decay rate of {target:g}. This one gives {-rate:.7g}"
-            + (", the best there is." if status == "optimal" else ", the best that was found.")
-        ]
-    if rate + target <= tolerance:
-        return status, [
-            f"The target is at the limit of what is possible, and is missed by {rate + target:.1e}."
-        ]
-    raise EpicordonError(
-        f"No plan was found that reaches a decay rate of {target:g}, though one may exist. "
-        + " ".join(answer.notes)
-        + " Raise `time_limit` and `max_iterations`, or give a budget instead."
-    )

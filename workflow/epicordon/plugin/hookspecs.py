@@ -7,6 +7,7 @@ import pluggy
 
 if TYPE_CHECKING:
     from epicordon.plugin.cost import Cost
+    from epicordon.plugin.disease import Disease
     from epicordon.plugin.reader import Reader
 
 hookspec = pluggy.HookspecMarker("epicordon")
@@ -16,6 +17,12 @@ hookimpl = pluggy.HookimplMarker("epicordon")
 @hookspec
 def epicordon_costs() -> "Iterable[type[Cost]]":
     """Return the subclasses of `epicordon.Cost` that this plugin adds."""
+    raise NotImplementedError
+
+
+@hookspec
+def epicordon_diseases() -> "Iterable[type[Disease]]":
+    """Return the subclasses of `epicordon.Disease` that this plugin adds."""
     raise NotImplementedError
 
 

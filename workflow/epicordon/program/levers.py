@@ -1,6 +1,6 @@
-"""One resource on one network: what it can move, how far, and at what cost."""
+"""A block of levers: how far each can move, and at what cost."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -10,62 +10,59 @@ from epicordon.numerics.curve import Curve
 from epicordon.numerics.shape import Shape, shape_of
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """How closely a fitted cost follows the points that it was given."""
-
-    levels: Floats
-    costs: Floats
-    fitted: Floats
-    curve_levels: Floats
-    """Closely spaced, for drawing."""
-    curve_costs: Floats
-    level_name: str
-
-    @property
-    def rms_error(self) -> float:
-        return float(np.sqrt(np.mean((self.fitted - self.costs) ** 2)))
-
-    @property
-    def max_error(self) -> float:
-        return float(np.abs(self.fitted - self.costs).max())
-
-
-def effort_between(resource: str, uncontrolled: Floats, level: Floats) -> Floats:
-    """z = log(w̄/w), b = log(β̄/β) or d = δ − δ₀, accurate also when it is tiny."""
-    if resource == "correction":
+def effort_between(additive: bool, uncontrolled: Floats, level: Floats) -> Floats:
+    """level − uncontrolled or log(uncontrolled / level), accurate also when it is tiny."""
+    if additive:
         return level - uncontrolled
     return np.log1p((uncontrolled - level) / level)
 
 
-@dataclass(frozen=True, eq=False)
-class Lever:
-    """A resource in terms of effort, which runs from 0 to `reach` for each item."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Levers:
+    """Each lever has a level, and an effort that runs from `least` to `reach`."""
 
-    resource: str
-    items: Indices
-    """Rows of the edge table for traffic, and of the node table otherwise."""
+    additive: bool
+    """Whether effort adds to the level. Otherwise it multiplies the level by exp(−effort)."""
     uncontrolled: Floats
+    """The level at no effort."""
     limit: Floats
+    """The level at `reach`."""
+    least: Floats
     curve: Curve
+    """The cost of an effort, without the fixed cost."""
+    fixed_cost: Floats
+    """Paid for any effort above zero."""
     cap: float | None = None
-    fit: Fit | None = None
+    """The most that the block may cost."""
+    at_most: int | None = None
+    """The most levers that may have an effort above zero."""
+    choices: Floats | None = None
+    """Levers × choices, each row rising: the only efforts allowed, apart from zero."""
+
+    def __len__(self) -> int:
+        return len(self.limit)
 
     @cached_property
     def reach(self) -> Floats:
-        """The effort Z that takes each item to its limit."""
+        """The effort Z that takes each lever to its limit."""
         return self.effort(self.limit)
 
     @cached_property
     def shape(self) -> Shape:
         return shape_of(self.curve, self.reach)
 
+    @cached_property
+    def discrete(self) -> bool:
+        """Whether touching a lever is a decision of its own."""
+        counted = self.at_most is not None and self.at_most < len(self)
+        return counted or self.choices is not None or bool(self.fixed_cost.any())
+
     def effort(self, level: Floats) -> Floats:
-        return effort_between(self.resource, self.uncontrolled, level)
+        return effort_between(self.additive, self.uncontrolled, level)
 
     def level(self, effort: Floats) -> Floats:
-        """The weight or rate that an effort gives: within bounds, and exact at both ends."""
-        if self.resource == "correction":
+        """The level that an effort gives: within bounds, and exact at both ends."""
+        if self.additive:
             level = np.minimum(self.uncontrolled + effort, self.limit)
         else:
             level = np.maximum(self.uncontrolled * np.exp(-effort), self.limit)
@@ -75,10 +72,11 @@ class Lever:
         """The effort that the stored level stands for, so that costs follow from the plan."""
         return self.effort(self.level(effort))
 
-    def take(self, rows: Indices) -> "Lever":
-        """The lever on some of its items."""
-        parts = {key: getattr(self, key)[rows] for key in ("items", "uncontrolled", "limit")}
-        return replace(self, curve=self.curve.take(rows), **parts)
+    def take(self, rows: Indices) -> "Levers":
+        """Some of the levers."""
+        parts = {field.name: getattr(self, field.name) for field in fields(Levers)}
+        parts |= {key: part[rows] for key, part in parts.items() if isinstance(part, np.ndarray)}
+        return Levers(**parts | {"curve": self.curve.take(rows)})
 
     def cost(self, effort: Floats) -> Floats:
-        return np.where(effort > 0, self.curve.at(effort), 0.0)
+        return np.where(effort > 0, self.curve.at(effort) + self.fixed_cost, 0.0)

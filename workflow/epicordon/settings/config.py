@@ -47,9 +47,15 @@ class Config(Settings):
         if not self.networks:
             raise ValueError("networks: there is none. Add one, as in `mine: {edges: flows.csv}`.")
         for name, scenario in self.scenarios.items():
-            if scenario.network not in self.networks:
-                raise ValueError(
-                    f"scenarios.{name}.network: there is no network {scenario.network!r}. "
-                    f"{suggest(scenario.network, self.networks)}"
-                )
+            named = {scenario.network: "network"}
+            for point in scenario.points.values():
+                in_turn = point.model.schedule.networks if point.model.schedule else ()
+                for network in point.model.network_names():
+                    named.setdefault(network, "schedule" if network in in_turn else "cases")
+            for network, key in named.items():
+                if network not in self.networks:
+                    raise ValueError(
+                        f"scenarios.{name}.{key}: there is no network {network!r}. "
+                        f"{suggest(network, self.networks)}"
+                    )
         return self

@@ -39,22 +39,23 @@ def grid_points(given: Mapping[str, Any], grid: Grid) -> dict[str, Point]:
 
 
 def overlaid(base: Mapping[str, Any], chosen: Mapping[str, Any]) -> dict[str, Any]:
-    """`base` with some keys replaced. A key may reach into a resource, as `traffic.floor` does."""
+    """`base` with some keys replaced. A key may reach into a group, as `disease.r0` does."""
     result = dict(base)
-    for key in sorted(chosen, key=lambda key: "." in key):
-        group, _, inner = key.partition(".")
+    for key in sorted(chosen, key=lambda key: key.count(".")):
+        group, *inner = key.split(".")
         if group not in Model.model_fields:
             raise EpicordonError(
                 f"grid: {group!r} cannot be varied. {suggest(group, Model.model_fields)}"
             )
-        if not inner:
-            result[group] = chosen[key]
-        elif isinstance(result.get(group), Mapping):
-            result[group] = {**result[group], inner: chosen[key]}
-        else:
-            raise EpicordonError(
-                f"grid: {key!r} needs a `{group}:` group of settings to change. Add one."
-            )
+        settings = result
+        for part in [group, *inner][:-1]:
+            if not isinstance(settings.get(part), Mapping):
+                raise EpicordonError(
+                    f"grid: {key!r} needs a `{part}:` group of settings to change. Add one."
+                )
+            settings[part] = dict(settings[part])
+            settings = settings[part]
+        settings[key.rpartition(".")[2]] = chosen[key]
     return result
 
 

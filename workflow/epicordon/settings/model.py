@@ -1,139 +1,91 @@
-"""The epidemic, the three resources and the choice of solver."""
+"""The epidemic, the resources, the objective and the choice of solver."""
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
-from epicordon.base.errors import EpicordonError, suggest
-from epicordon.base.schema import (
-    Column,
-    Fraction,
-    NonNegative,
-    OrColumn,
-    Positive,
-    Settings,
-    explain,
+from epicordon.base.schema import Settings, explain
+from epicordon.settings.epidemic import MOST_PERIODS, Epidemic, Schedule
+from epicordon.settings.plugged import Plugged
+from epicordon.settings.resources import (
+    Correction,
+    Distancing,
+    Prevention,
+    Resource,
+    Traffic,
+    Vaccination,
 )
-from epicordon.plugin.catalogue import all_costs, find_cost
-from epicordon.plugin.cost import RESOURCES, Cost
-from epicordon.plugin.registry import blame
-
-NodeId = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
-Nodes = Annotated[tuple[str, ...] | Column, OrColumn(tuple[NodeId, ...])]
-Routes = Annotated[
-    tuple[tuple[str, str], ...] | Column, OrColumn(tuple[tuple[NodeId, NodeId], ...])
-]
 
 
-class Resource(Settings):
-    """Something that money buys. Keys beyond those below are the parameters of its cost."""
+class Units(Settings):
+    """Words for the report. They change no figure."""
 
-    model_config = ConfigDict(extra="allow")
-    kind: ClassVar[str]
-
-    cost: str
-    """The name of a cost function. `epicordon plugins` lists them with their parameters."""
-    cap: Annotated[float, Field(ge=0)] | None = None
-    """The most that this resource may take of the budget."""
-    protect_nodes: Nodes = ()
-    """Nodes that this resource never touches: a list of ids, or a true/false node column.
-    For traffic, every route into or out of them is protected."""
-
-    def cost_function(self) -> Cost:
-        """The cost plugin, with its parameters set."""
-        entry = find_cost(self.cost)
-        with blame(entry.file, "checking its parameters"):
-            try:
-                return entry.value.model_validate(self.model_extra)
-            except ValidationError as error:
-                fault = explain(error)
-        raise EpicordonError(fault)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _check_keys(cls, given: Any) -> Any:
-        if not isinstance(given, Mapping) or not isinstance(given.get("cost"), str):
-            return given
-        cost = find_cost(given["cost"]).value
-        if cls.kind not in cost.resources:
-            suited = [name for name, c in all_costs().items() if cls.kind in c.value.resources]
-            raise ValueError(
-                f"the cost {cost.name!r} does not suit {cls.kind}. Use one of {', '.join(suited)}."
-            )
-        valid = [*cls.model_fields, *cost.model_fields]
-        for key in given:
-            if key not in valid:
-                raise ValueError(f"unknown key {key!r}. {suggest(key, valid)}")
-        return given
-
-    @model_validator(mode="after")
-    def _check_parameters(self) -> Self:
-        # Keep the parameters as validated, so that `2`, `2.0` and the default are one setting.
-        assert self.model_extra is not None
-        self.model_extra.update(self.cost_function().model_dump())
-        return self
+    time: str | None = None
+    """The unit of time that the rates are in, such as `day`."""
+    money: str | None = None
+    """What budgets count, such as `euros` or `doses`."""
+    outcome: str | None = None
+    """What `outbreak.severity` turns infections into, such as `deaths`."""
 
 
-class Traffic(Resource):
-    """Limits on the traffic along edges."""
+class Model(Epidemic):
+    """All that a solve needs besides the networks and the budget or target."""
 
-    kind = "traffic"
-
-    floor: Fraction = 0.2
-    """The share of an edge's traffic that always remains. It must be above 0."""
-    protect_routes: Routes = ()
-    """Routes never cut: a list of `[source, target]`, one way each, or a true/false edge column."""
-    self_loops: bool = False
-    """Whether contact inside a node may be cut too (a local lockdown)."""
-
-
-class Prevention(Resource):
-    """Vaccines, which lower a node's infection rate."""
-
-    kind = "prevention"
-
-    floor: Fraction = 0.2
-    """The share of a node's infection rate that always remains. It must be above 0."""
-
-
-class Correction(Resource):
-    """Antidotes, which raise a node's recovery rate."""
-
-    kind = "correction"
-
-    ceiling: Positive
-    """The highest recovery rate that a node can reach."""
-
-
-class Model(Settings):
-    """All that a solve needs besides the network and the budget or target."""
-
-    beta: NonNegative
-    """The infection rate, per unit of incoming weight and of time."""
-    delta: Positive
-    """The recovery rate, per unit of time."""
+    objective: Literal["growth", "reproduction", "infections"] = "growth"
+    """What to minimise: the growth rate, R, or the infections by `outbreak.horizon`."""
     traffic: Traffic | None = None
     """Traffic limits. Left out, the weights stay fixed."""
     prevention: Prevention | None = None
-    """Vaccines. Left out, beta stays fixed."""
+    """Protection, such as masks. Left out, beta stays fixed."""
     correction: Correction | None = None
-    """Antidotes. Left out, delta stays fixed."""
+    """Treatment. Left out, delta stays fixed."""
+    distancing: Distancing | None = None
+    """Fewer contacts at each place."""
+    vaccination: Vaccination | None = None
+    """Doses. The nodes need populations."""
+    cases: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Named variants, each changing some of `network`, `beta`, `delta`, `disease`, `mixing` and
+    `outbreak`. One plan serves all: the worst case counts, or for `infections` the mean."""
+    schedule: Schedule | None = None
+    """For `infections`: lets the plan change over time."""
+    units: Units = Units()
+    """Words for the report."""
     solver: Literal["auto", "native", "cvxpy"] = "auto"
     """`auto` picks `native`. `cvxpy` is an independent check for small networks."""
     time_limit: Annotated[float, Field(gt=0)] | None = None
     """Seconds after which a solve stops and returns its best plan with the proven gap."""
     max_iterations: Annotated[int, Field(gt=0)] = 300
-    """The same limit in iterations, for each convex solve."""
+    """The same limit in iterations, for each convex solve or descent."""
 
     def resources(self) -> dict[str, Resource]:
         """The resources in use, by name."""
-        return {name: getattr(self, name) for name in RESOURCES if getattr(self, name)}
+        return {name: value for name, value in self if isinstance(value, Resource)}
+
+    def network_names(self) -> list[str]:
+        """The networks that the cases and the schedule name."""
+        of_cases = [case["network"] for case in self.cases.values() if "network" in case]
+        return list(dict.fromkeys([*of_cases, *(self.schedule.networks if self.schedule else ())]))
 
     def plugin_files(self) -> list[Path]:
-        """The files that define the costs in use."""
-        return sorted({find_cost(resource.cost).file for resource in self.resources().values()})
+        """The files that define the costs and diseases in use."""
+        diseases = [self.disease, *(self.varied(case).disease for case in self.cases.values())]
+        groups = [*self.resources().values(), *diseases]
+        return sorted({group.plugin_file() for group in groups if isinstance(group, Plugged)})
+
+    @field_validator("cases", mode="before")
+    @classmethod
+    def _names_are_text(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return {} if given is None else given
+        cases = {str(name): {} if case is None else case for name, case in given.items()}
+        for name, case in cases.items():
+            if isinstance(case, Mapping) and "network" in case:
+                if type(case["network"]) not in (str, int):
+                    raise ValueError(f"{name}.network: should be the name of a network.")
+                cases[name] = {**case, "network": str(case["network"])}
+        return cases
 
     @model_validator(mode="after")
     def _check_ceiling(self) -> Self:
@@ -141,6 +93,84 @@ class Model(Settings):
         if isinstance(ceiling, float) and isinstance(self.delta, float) and ceiling < self.delta:
             raise ValueError(
                 f"correction.ceiling ({ceiling:g}) is below delta ({self.delta:g}). "
-                "Antidotes raise the recovery rate, so set the ceiling above delta."
+                "Treatment raises the recovery rate, so set the ceiling above delta."
             )
         return self
+
+    @model_validator(mode="after")
+    def _check_cases(self) -> Self:
+        for name, case in self.cases.items():
+            try:
+                outbreak = self.varied(case).outbreak
+            except ValidationError as error:
+                raise ValueError(explain(error, f"cases.{name}")) from None
+            except ValueError as error:
+                raise ValueError(f"cases.{name}: {error}") from None
+            if (outbreak is None) != (self.outbreak is None):
+                raise ValueError(
+                    f"cases.{name}.outbreak: a case has an outbreak only if the scenario has one. "
+                    "Give the scenario an `outbreak`, and change it in the case."
+                )
+            if self.schedule and outbreak and outbreak.horizon != self.horizon():
+                raise ValueError(
+                    f"cases.{name}.outbreak.horizon: all cases share the schedule's periods, and "
+                    "so its horizon. Remove this key."
+                )
+            if self.schedule and self.schedule.networks and "network" in case:
+                raise ValueError(
+                    f"cases.{name}.network and schedule.networks both give the flows. Remove one."
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_objective(self) -> Self:
+        responds, doses = self.objective == "infections", self.vaccination
+        if responds and self.outbreak is None:
+            raise ValueError(
+                "`objective: infections` needs to know where the cases are. Add, for example, "
+                "`outbreak: {infected: {ID: 100}, horizon: 90}`."
+            )
+        if responds and self.solver == "cvxpy":
+            raise ValueError("cvxpy cannot solve `objective: infections`. Use `solver: native`.")
+        if self.schedule and not responds:
+            raise ValueError(
+                f"schedule: `objective: {self.objective}` describes one unchanging plan. Use "
+                "`objective: infections`, or remove the schedule."
+            )
+        if doses and not responds and (doses.supply is not None or doses.capacity != 1):
+            raise ValueError(
+                "vaccination: `supply` and `capacity` need `objective: infections`. To limit doses "
+                "here, use `cap` or `uptake`."
+            )
+        if responds:
+            self._check_periods()
+        return self
+
+    def horizon(self) -> float:
+        """The time up to which infections are counted, or 1 if there is no outbreak."""
+        return self.outbreak.horizon if self.outbreak else 1.0
+
+    def _check_periods(self) -> None:
+        schedule, horizon = self.schedule, self.horizon()
+        count = schedule.count(horizon) if schedule else 1
+        if schedule and schedule.every > horizon:
+            raise ValueError(
+                f"schedule.every ({schedule.every:g}) is longer than outbreak.horizon "
+                f"({horizon:g}). Shorten it, or remove the schedule."
+            )
+        if count > MOST_PERIODS:
+            raise ValueError(
+                f"schedule.every: {count:,} periods are more than the {MOST_PERIODS:,} allowed. "
+                f"Make it at least {horizon / MOST_PERIODS:g}."
+            )
+        if schedule and len(schedule.networks) > count:
+            raise ValueError(
+                f"schedule.networks names {len(schedule.networks)} networks for {count} periods. "
+                "Shorten the list."
+            )
+        supply = self.vaccination.supply if self.vaccination else None
+        if isinstance(supply, tuple) and len(supply) != count:
+            raise ValueError(
+                f"vaccination.supply lists {len(supply)} deliveries, but there are {count} periods. "
+                "Give one for each period, or one number for all."
+            )

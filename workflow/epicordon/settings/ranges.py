@@ -48,14 +48,21 @@ class Range(Settings):
         return self
 
 
-def spell_out(given: Any) -> list[Any]:
-    """A list with each range replaced by its numbers. A lone value or range is a list of one."""
+def spell_out(given: Any, groups: bool = False) -> list[Any]:
+    """A list with each range replaced by its numbers. A lone value or range is a list of one.
+
+    With `groups`, a mapping that has no key of a range is a group of settings, and is kept.
+    """
     values: list[Any] = []
     for item in given if isinstance(given, list | tuple) else [given]:
-        if isinstance(item, Mapping) and not item.keys() & {"cost", "column"}:
+        if isinstance(item, Mapping) and not (groups and _is_group(item)):
             values += Range.model_validate(item).numbers()
         elif isinstance(item, str) and NUMBER.match(item):
             values.append(float(item))  # `--config` and importing workflows give numbers as text.
         else:
             values.append(item)
     return values
+
+
+def _is_group(item: Mapping[str, Any]) -> bool:
+    return "cost" in item or not item.keys() & Range.model_fields.keys()

@@ -35,10 +35,11 @@ class Scenario(Evidence, Model):
     """Amounts to spend: a list of numbers and ranges, one range, or `auto`, which runs from zero to
     saturation and covers the threshold. A scenario with `targets` has no budgets by default."""
     targets: tuple[float, ...] = ()
-    """Decay rates to reach at the least cost, as a list or a range. 0 is the epidemic threshold."""
+    """What to reach at the least cost, as a list or a range: decay rates (0 is the threshold), values
+    of R, or counts of infections, as the objective is."""
     grid: dict[str, tuple[Any, ...]] = Field(default_factory=dict)
-    """Keys of the model, such as `beta` or `traffic.floor`, each with a list or a range of values.
-    Every combination is solved at every budget and target."""
+    """Keys of the model, such as `disease.r0` or `traffic.floor`, each with a list or a range of
+    values. Every combination is solved at every budget and target."""
     featured_budget: Annotated[float, Field(ge=0)] | None = None
     """The matrix and centrality figures show the plan nearest to this budget. By default they show
     the cheapest plan that contains the outbreak."""
@@ -74,7 +75,7 @@ class Scenario(Evidence, Model):
     def _list_values(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             raise ValueError("give each key its values, as in `grid: {beta: [0.02, 0.03]}`.")
-        grid = {key: spell_out(values) for key, values in given.items()}
+        grid = {key: spell_out(values, groups=True) for key, values in given.items()}
         for key, values in grid.items():
             if not values:
                 raise ValueError(f"{key!r} has no values. List some, or remove it.")
@@ -106,7 +107,7 @@ def _with_first_point(given: Mapping[str, Any]) -> Mapping[str, Any]:
     if not isinstance(grid, Mapping):
         return given
     try:
-        firsts = {str(key): first for key in grid for first in spell_out(grid[key])[:1]}
+        firsts = {str(key): first for key in grid for first in spell_out(grid[key], True)[:1]}
     except ValidationError as error:
         raise ValueError(explain(error, "grid")) from None
     return overlaid(given, firsts)

@@ -15,7 +15,8 @@ import scipy.sparse as sp
 
 from epicordon.base.arrays import Floats, Indices
 from epicordon.evidence.policies.spending import InOrder
-from epicordon.model.problem import Efforts, Problem
+from epicordon.model.problem import Problem
+from epicordon.program.effects import Efforts
 
 _SWEEPS = 30
 # Mixed into the last vector, so that a part of the network that takes the lead is seen at once.

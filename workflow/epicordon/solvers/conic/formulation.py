@@ -9,12 +9,10 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
-import scipy.sparse as sp
 
-from epicordon.base.arrays import Indices
 from epicordon.base.errors import EpicordonError
-from epicordon.model.problem import Efforts
 from epicordon.numerics.shape import local_model
+from epicordon.program.effects import Efforts
 from epicordon.program.program import Limits, Program, Solution
 from epicordon.solvers.conic.costs import total_cost
 
@@ -33,8 +31,8 @@ SETTINGS: dict[str, dict[str, float]] = {
     },
 }
 
-# The growth rate, in units of mean δ, that is given up for the cheapest plan. Clarabel cannot
-# resolve the program's thrift, so that plan takes a second solve.
+# The t, in the program's unit, that is given up for the cheapest plan. Clarabel cannot
+# resolve the tie price, so that plan takes a second solve.
 _GIVEN_UP = 2e-7
 _MOST_REFITS = 30
 
@@ -66,16 +64,16 @@ def attempts(program: Program, limits: Limits) -> Iterator[Solution]:
 
 
 def _answer(program: Program, limits: Limits, settings: dict[str, float]) -> Solution | None:
-    if program.target_rate is not None and (found := _refitted(program, limits, settings)):
+    if program.target is not None and (found := _refitted(program, limits, settings)):
         return found
-    fastest = _refitted(replace(program, target_rate=None), limits, settings)
-    given_up = _GIVEN_UP * program.rate_unit
+    fastest = _refitted(replace(program, target=None), limits, settings)
+    given_up = _GIVEN_UP * program.unit
     if fastest is None or fastest.budget_price * program.most_money > given_up:
         return fastest
-    rate = program.growth(fastest.efforts, fastest.log_vector).upper + given_up
-    if program.target_rate is not None and rate < program.target_rate:
+    rate = program.under(fastest.efforts).enclose(fastest.log_vector).upper + given_up
+    if program.target is not None and rate < program.target:
         return None
-    cheapest = _refitted(replace(program, budget=np.inf, target_rate=rate), limits, settings)
+    cheapest = _refitted(replace(program, budget=np.inf, target=rate), limits, settings)
     if cheapest is None:
         return replace(fastest, notes=("Clarabel could not find the cheapest of the best plans.",))
     return replace(cheapest, proof=fastest)
@@ -86,7 +84,7 @@ def _refitted(program: Program, limits: Limits, settings: dict[str, float]) -> S
     opaque = {
         name: block
         for name, block in program.blocks.items()
-        if total_cost(block, cp.Variable(len(block.low))) is None
+        if total_cost(block.curve, cp.Variable(len(block.low)), block.high) is None
     }
     around = program.lowest()
     solution = None
@@ -124,49 +122,49 @@ def _last_affordable(program: Program, start: Efforts, end: Efforts) -> Efforts:
 
 
 def solve_once(program: Program, limits: Limits, settings: dict[str, float]) -> Solution | None:
-    """One call to Clarabel, in units of mean δ, of the budget, and of each effort's range."""
-    edges, blocks, unit = program.edges, program.blocks, program.rate_unit
-    money = program.most_money if program.target_rate is None else _rough_cost(program)
+    """One call to Clarabel, in units of each row's size, the budget, and each effort's range."""
+    table, blocks, unit = program.table, program.blocks, program.unit
+    pattern, row_unit = table.pattern, np.where(table.mass > 0, unit, table.outflow)
+    money = program.most_money if program.target is None else _rough_cost(program)
     shares = {name: cp.Variable(len(block.low)) for name, block in blocks.items()}
     efforts: dict[str, Any] = {n: cp.multiply(block.high, shares[n]) for n, block in blocks.items()}
-    log_vector: Any = cp.Variable(edges.size)
-    level = cp.Variable()
+    log_vector: Any = cp.Variable(pattern.size)
+    level: Any = cp.Variable()
 
-    into = _picking(edges.targets, edges.size)
-    exponent = (
-        np.log(program.rates / unit) + (_picking(edges.sources, edges.size) - into) @ log_vector
-    )
-    recovery: Any = program.recovery / unit
-    constraints, costs = [log_vector[np.unique(program.component, return_index=True)[1]] == 0], {}
+    exponent = np.log(table.coefficients / row_unit[pattern.rows]) + pattern.crossing.T @ log_vector
+    if table.logarithmic:
+        exponent -= unit * table.divided[pattern.rows] * level
+    allowed = table.outflow / row_unit + table.mass * level
+    constraints, costs = [log_vector[np.unique(table.component, return_index=True)[1]] == 0], {}
     for name, block in blocks.items():
-        effort = efforts[name]
+        effort, effect = efforts[name], block.effect
         constraints += [shares[name] >= block.low / block.high, shares[name] <= 1]
-        costs[name] = total_cost(block, effort) / money
-        if name == "traffic":
-            exponent -= _picking(block.where, len(program.rates)).T @ effort
-        elif name == "prevention":
-            exponent -= (into @ _picking(block.where, edges.size).T) @ effort
-        else:
-            recovery = recovery + _picking(block.where, edges.size).T @ effort / unit
-    rows = (into.T @ cp.exp(exponent) if len(program.rates) else 0) - recovery <= level
+        costs[name] = total_cost(block.curve, effort, block.high) / money
+        if effect.scales.nnz:
+            exponent -= effect.scales @ effort
+        if effect.drains.nnz:
+            allowed += cp.multiply(1 / row_unit, effect.drains @ effort)
+    rows = (pattern.entering @ cp.exp(exponent) if len(pattern.rows) else 0) - allowed <= 0
     caps = {n: costs[n] <= b.cap / money for n, b in blocks.items() if np.isfinite(b.cap)}
     total: Any = sum(costs.values())
     budget = [total <= program.budget / money] if np.isfinite(program.budget) else []
     constraints += [rows, *caps.values(), *budget]
-    if program.target_rate is not None:
-        constraints.append(level <= program.target_rate / unit)
-    objective = level if program.target_rate is None else total
+    if program.target is not None:
+        constraints.append(level <= program.target / unit)
+    objective = level if program.target is None else total
     if not _run(cp.Problem(cp.Minimize(objective), constraints), limits, settings):
         return None
 
-    weights = np.maximum(np.broadcast_to(rows.dual_value, edges.size), 1e-300)
-    to_price = unit / money / weights.sum()
-    price = float(program.target_rate is not None) + sum(float(c.dual_value) for c in budget)
+    weights = np.maximum(np.broadcast_to(rows.dual_value, pattern.size), 1e-300) / row_unit
+    total = weights @ table.mass + (weights * table.divided) @ (row_unit * allowed.value)
+    to_price = 1 / money / total
+    price = float(program.target is not None) + sum(float(c.dual_value) for c in budget)
     return Solution(
         {n: np.clip(efforts[n].value, b.low, b.high) for n, b in blocks.items()},
         np.clip(log_vector.value, -300, 300),
-        weights / weights.sum(),
-        max(float(price * to_price), program.thrift),
+        unit * float(level.value),
+        weights / total,
+        max(float(price * to_price), program.tie_price),
         {name: max(float(cap.dual_value), 0.0) * to_price for name, cap in caps.items()},
     )
 
@@ -175,11 +173,6 @@ def _rough_cost(program: Program) -> float:
     """A scale for a target's cost. Unlike the cost of saturation, a pole does not inflate it."""
     halfway = {name: (block.low + block.high) / 2 for name, block in program.blocks.items()}
     return min(abs(program.spent(halfway)), program.most_money) / 10 or program.most_money
-
-
-def _picking(rows: Indices, size: int) -> sp.csr_array:
-    """The matrix that picks these rows from a vector."""
-    return sp.csr_array((np.ones(len(rows)), rows, np.arange(len(rows) + 1)), (len(rows), size))
 
 
 def _run(model: cp.Problem, limits: Limits, settings: dict[str, float]) -> bool:

@@ -1,6 +1,6 @@
-"""Three ways to invert [[L, Gᵀ], [G, −E]]: two exact, and one rough enough to precondition with."""
+"""Ways to invert the reduced matrix: exactly, or roughly enough to precondition with."""
 
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 import qdldl
@@ -8,92 +8,96 @@ import scipy.sparse as sp
 from scipy.linalg.lapack import dgetrf, dgetrs
 
 from epicordon.base.arrays import Floats
-from epicordon.program.program import Edges
-
-
-class NodeBlocks(NamedTuple):
-    """The symmetric 2×2 block that ties each node's Δy and a."""
-
-    first: Floats
-    cross: Floats
-    second: Floats
-
-    def times(self, vector: Floats) -> Floats:
-        top, bottom = vector.reshape(2, -1)
-        return np.concatenate(
-            [self.first * top + self.cross * bottom, self.cross * top + self.second * bottom]
-        )
+from epicordon.numerics.graph import can_factorise
+from epicordon.solvers.interior.reduced import Matrix
 
 
 class Factors(Protocol):
-    def update(self, coupling: Floats, blocks: NodeBlocks) -> None:
-        """Take new values. `coupling` has one for each edge, and is zero on self-loops."""
+    exact: bool
+
+    def update(self, matrix: Matrix) -> None: ...
 
     def solve(self, right: Floats) -> Floats: ...
 
 
-class NodeDiagonal:
-    """Block Jacobi, which ignores the edges."""
+class BlockDiagonal:
+    """Block Jacobi, which ignores the terms between rows."""
 
-    def update(self, coupling: Floats, blocks: NodeBlocks) -> None:
-        # Ratios first: a product of two tiny entries could underflow.
-        ratio = blocks.cross / blocks.first
-        second = 1 / (blocks.second - ratio * blocks.cross)
-        self._inverse = NodeBlocks(1 / blocks.first + ratio**2 * second, -ratio * second, second)
+    exact = False
+
+    def update(self, matrix: Matrix) -> None:
+        blocks, self._levers = matrix.diagonal_blocks()
+        self._inverse = blocks.inverse()
 
     def solve(self, right: Floats) -> Floats:
-        return self._inverse.times(right)
+        if not len(self._levers):
+            return self._inverse.times(right)
+        of_rows, of_levers = np.split(right, [-len(self._levers)])
+        return np.append(self._inverse.times(of_rows), of_levers / self._levers)
 
 
 class DenseLU:
-    def __init__(self, edges: Edges) -> None:
-        self._size, self._cells = edges.size, edges.targets * edges.size + edges.sources
+    exact = True
 
-    def update(self, coupling: Floats, blocks: NodeBlocks) -> None:
-        size = self._size
-        forward = np.zeros(size * size)
-        forward[self._cells] = coupling
-        square = forward.reshape(size, size)
-        matrix = np.zeros((2 * size, 2 * size), order="F")
-        matrix[:size, :size] = -square - square.T
-        matrix[size:, :size], matrix[:size, size:] = square, square.T
-        top, bottom = np.arange(2 * size).reshape(2, -1)
-        matrix[top, top], matrix[bottom, bottom] = blocks.first, blocks.second
-        matrix[top, bottom] = matrix[bottom, top] = blocks.cross
-        self._row_scale = 1 / np.concatenate([blocks.first, blocks.first + np.abs(blocks.second)])
-        matrix *= self._row_scale[:, None]
-        self._lu, self._pivots, _ = dgetrf(matrix, overwrite_a=True)
+    def update(self, matrix: Matrix) -> None:
+        (rows, columns, values), size = matrix.entries, len(matrix.scale)
+        upper = np.bincount(rows * size + columns, values, size * size).reshape(size, size)
+        square = upper + upper.T
+        np.fill_diagonal(square, upper.diagonal())
+        sizes = np.abs(square.diagonal())
+        sizes[: 2 * matrix.rows] += np.tile(matrix.degree, 2)
+        self._row_scale = 1 / sizes
+        square *= self._row_scale
+        # The transpose is in Fortran's order, and has its rows scaled.
+        self._lu, self._pivots, _ = dgetrf(square.T, overwrite_a=True)
 
     def solve(self, right: Floats) -> Floats:
         return dgetrs(self._lu, self._pivots, right * self._row_scale)[0]
 
 
 class SparseLDL:
-    """QDLDL on the upper triangle. The ordering and the pattern are worked out once."""
+    """QDLDL, without the entries under `weak` times the flow through their rows.
 
-    def __init__(self, edges: Edges) -> None:
-        size, sources, targets = edges.size, edges.sources, edges.targets
-        top, bottom = np.arange(2 * size).reshape(2, -1)
-        rows = np.concatenate([np.minimum(sources, targets), sources, top, top, bottom])
-        columns = np.concatenate(
-            [np.maximum(sources, targets), size + targets, top, bottom, bottom]
-        )
-        cells, self._cell_of = np.unique(columns * 2 * size + rows, return_inverse=True)
-        columns, rows = np.divmod(cells, 2 * size)
-        self._matrix = sp.csc_matrix((np.ones(len(cells)), (rows, columns)), (2 * size, 2 * size))
+    Long-range terms are mostly weak, and it is they that fill the factors in.
+    """
+
+    def __init__(self, weak: float) -> None:
+        self._weak, self.exact = weak, weak == 0
         self._solver: qdldl.Solver | None = None
 
-    def update(self, coupling: Floats, blocks: NodeBlocks) -> None:
-        values = np.concatenate([-coupling, coupling, *blocks])
-        self._matrix.data[:] = np.bincount(self._cell_of, values)
+    def affordable(self, matrix: Matrix) -> bool:
+        upper = self._upper(matrix).tocoo()
+        # A row's two unknowns count as one node of the graph.
+        node = np.append(
+            np.tile(np.arange(matrix.rows), 2),
+            np.arange(matrix.rows, len(matrix.scale) - matrix.rows),
+        )
+        return can_factorise(node[upper.row], node[upper.col], node.max() + 1)
+
+    def update(self, matrix: Matrix) -> None:
+        upper = self._upper(matrix)
         try:
-            if self._solver is None:
-                self._solver = qdldl.Solver(self._matrix, upper=True)
+            if self._solver is not None and _same_pattern(upper, self._last):
+                self._solver.update(upper, upper=True)
             else:
-                self._solver.update(self._matrix, upper=True)
+                self._solver = qdldl.Solver(upper, upper=True)
         except RuntimeError as error:
             raise np.linalg.LinAlgError(error) from None
+        self._last: sp.csc_matrix = upper
 
     def solve(self, right: Floats) -> Floats:
         assert self._solver is not None
         return self._solver.solve(right)
+
+    def _upper(self, matrix: Matrix) -> sp.csc_matrix:
+        (rows, columns, values), size = matrix.entries, len(matrix.scale)
+        if self._weak:
+            scale = np.append(np.tile(matrix.degree, 2), matrix.scale[2 * matrix.rows :])
+            kept = np.abs(values) >= self._weak * np.minimum(scale.take(rows), scale.take(columns))
+            kept |= (rows == columns) | (rows + matrix.rows == columns)
+            rows, columns, values = rows[kept], columns[kept], values[kept]
+        return sp.csc_matrix((values, (rows, columns)), shape=(size, size))
+
+
+def _same_pattern(one: sp.csc_matrix, other: sp.csc_matrix) -> bool:
+    return np.array_equal(one.indptr, other.indptr) and np.array_equal(one.indices, other.indices)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from epicordon.base.arrays import Floats
-from epicordon.program.program import Edges
+from epicordon.numerics.spectrum import passive_depth
+from epicordon.program.table import Pattern
 from epicordon.solvers.interior.layout import Layout
 
 _BALANCING_SWEEPS = 3
-# A node's inflow and outflow may differ by this factor before they are rebalanced.
+# A state's inflow and outflow may differ by this factor before they are rebalanced.
 _TOLERATED_RATIO = 2.0
 
 
@@ -15,24 +16,27 @@ class Iterate:
     """y, t, and a positive slack and multiplier for each inequality."""
 
     def __init__(
-        self, layout: Layout, log_vector: Floats, level: float, slack: Floats, multiplier: Floats
+        self, layout: Layout, log_vector: Floats, value: float, slack: Floats, multiplier: Floats
     ) -> None:
-        program, edges = layout.program, layout.program.edges
-        self.layout, self.level, self.slack, self.multiplier = layout, level, slack, multiplier
+        program, pattern = layout.program, layout.program.table.pattern
+        self.layout, self.value, self.slack, self.multiplier = layout, value, slack, multiplier
         self.efforts = layout.split(layout.low + slack[layout.lower])
-        self.node_weights = weights = multiplier[layout.nodes]
+        self.weights = weights = multiplier[layout.rows]
 
-        flow, recovery = program.spread(self.efforts, log_vector)
-        flow *= weights.take(edges.targets)
-        factors = _balancing_factors(edges, flow)
+        table = program.under(self.efforts)
+        flow = table.terms(log_vector, value)
+        flow *= weights.take(pattern.rows)
+        factors = _balancing_factors(pattern, flow)
         if factors is not None:
             log_vector = log_vector + np.log(factors)
-            flow *= factors.take(edges.sources) / factors.take(edges.targets)
+            flow *= factors.take(pattern.columns) / factors.take(pattern.rows)
         self.log_vector, self.flow = log_vector, flow
         """y, and q_e = π_i F_e."""
-        self.imbalance = edges.imbalance(flow)
-        self.row_sums = edges.inflow(flow) / weights
-        self.row_rates = self.row_sums - recovery
+        self.imbalance, self.inflow = pattern.imbalance(flow), pattern.inflow(flow)
+        self.row_sums = self.inflow / weights
+        self.row_room = table.mass * value + table.outflow - self.row_sums
+        """How far each row is from its bound."""
+        self.stakes = table.mass * weights + table.divided * self.inflow
 
         self.slopes, self.curvatures, costs = {}, {}, []
         for name, block in program.blocks.items():
@@ -42,32 +46,33 @@ class Iterate:
             costs.append((rise + block.curve.constant).sum())
         self.costs = np.array(costs)
         self.room = layout.limits - layout.covers @ self.costs
-        self.prices = program.thrift + multiplier[layout.money] @ layout.covers
+        self.prices = program.tie_price + multiplier[layout.money] @ layout.covers
         self.products = slack * multiplier
         self.gap = float(self.products.sum())
 
     def infeasibility(self) -> float:
-        """How far the constraints and the balance of flow are from holding, as a growth rate.
+        """How far the constraints and the balance of flow are from holding, in the unit of t.
 
         What rounding alone could explain is not counted.
         """
         layout = self.layout
-        rounding = 1e-15 * (self.row_sums + abs(self.level) + layout.program.rate_unit)
-        overshoot = self.node_weights @ np.maximum(self.row_rates - self.level - rounding, 0)
+        level = layout.program.table.mass * abs(self.value)
+        rounding = 1e-15 * (self.row_sums + level + layout.row_unit)
+        overshoot = self.weights @ np.maximum(-self.row_room - rounding, 0)
         overspend = self.multiplier[layout.money] @ np.maximum(
             -self.room - 1e-14 * layout.limits, 0
         )
-        imbalance = np.abs(self.imbalance).sum() - 1e-13 * (self.node_weights @ self.row_sums)
+        imbalance = np.abs(self.imbalance).sum() - 1e-13 * self.inflow.sum()
         return float(overshoot + overspend + max(imbalance, 0))
 
 
-def _balancing_factors(edges: Edges, flow: Floats) -> Floats | None:
-    """Factors for exp(y) that move grossly unbalanced nodes toward balance. None if there are none.
+def _balancing_factors(pattern: Pattern, flow: Floats) -> Floats | None:
+    """Factors for exp(y) that move grossly unbalanced states toward balance, if there are any.
 
     Newton's method undoes an overshoot of an exponential only slowly. These sweeps do it cheaply.
     """
-    coupling, backward = edges.matrices(flow)
-    factors = np.ones(edges.size)
+    coupling, backward = pattern.matrices(flow)
+    factors = np.ones(pattern.size)
     for sweep in range(_BALANCING_SWEEPS):
         inflow, outflow = coupling @ factors / factors, backward @ (1 / factors) * factors
         ratio = (inflow + 1e-300) / (outflow + 1e-300)
@@ -79,17 +84,36 @@ def _balancing_factors(edges: Edges, flow: Floats) -> Floats | None:
 
 
 def starting_point(layout: Layout) -> Iterate:
-    """A feasible point at which every slack × multiplier is in proportion to its share."""
+    """A point at which every slack × multiplier is in proportion to its share."""
     program = layout.program
     above_low = _modest_efforts(layout)
     slack = np.ones(len(layout.shares))
     slack[layout.lower], slack[layout.upper] = above_low, layout.width - above_low
-    trial = Iterate(layout, np.zeros(program.edges.size), 0.0, slack, layout.shares)
-    level = trial.row_rates.max() + max(trial.row_sums.max(), program.rate_unit)
-    slack[layout.nodes], slack[layout.money] = level - trial.row_rates, trial.room
+    table = program.under(layout.split(layout.low + above_low))
+    pattern, passive = table.pattern, table.passive
+
+    log_vector = np.zeros(pattern.size)
+    if not passive.any():
+        log_vector = Iterate(layout, log_vector, 0.0, slack, layout.shares).log_vector
+    for _ in range(passive_depth(pattern.columns, pattern.rows, passive)):
+        filled = pattern.inflow(table.terms(log_vector, 0.0)) / table.outflow
+        fed = passive & (filled > 0)
+        log_vector[fed] += np.log(2 * filled[fed])
+    sums, has_mass = pattern.inflow(table.terms(log_vector, 0.0)), table.mass > 0
+    value = (sums - table.outflow).max(where=has_mass, initial=-np.inf)
+    value += max(sums.max(where=has_mass, initial=0), program.unit)
+    if table.logarithmic:
+        filled = (sums / table.outflow).max(where=table.divided > 0, initial=1e-300)
+        value = max(value, np.log(2 * filled))
+        sums *= np.exp(-value * table.divided)
+
+    efforts = layout.split(layout.low + above_low)
+    costs = [block.cost(efforts[name]) for name, block in program.blocks.items()]
+    slack[layout.rows] = table.mass * value + table.outflow - sums
+    slack[layout.money] = layout.limits - layout.covers @ costs
     multiplier = layout.shares / slack
-    multiplier /= multiplier[layout.nodes].sum()
-    return Iterate(layout, trial.log_vector, level, slack, multiplier)
+    multiplier /= multiplier[layout.rows] @ (table.mass + table.divided * sums)
+    return Iterate(layout, log_vector, value, slack, multiplier)
 
 
 def _modest_efforts(layout: Layout) -> Floats:

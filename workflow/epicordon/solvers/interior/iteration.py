@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 # The first solution is offered at this error, and each later one at a thirtieth of the last.
 _FIRST_ERROR = 1e-9
 _LAST_ERROR = 1e-16
-# How many steps may pass without progress, by whether they are bold.
+# How many steps may pass without progress, by whether they are long.
 _PATIENCE = {True: 10, False: 25}
 _SECONDS_BETWEEN_REPORTS = 2.0
 
@@ -38,7 +38,7 @@ def attempts(program: Program, limits: Limits) -> Iterator[Solution]:
         )
         if distance < least or not iteration:
             best, least = _solution(program, point), distance
-        error = distance / _stake(point)
+        error = distance / _error_scale(point)
         if error < wanted:
             yield _solution(program, point)
             wanted = error / 30
@@ -54,40 +54,42 @@ def attempts(program: Program, limits: Limits) -> Iterator[Solution]:
 
 
 def _iterates(layout: Layout) -> Iterator[tuple[Iterate, float]]:
-    """Each point, with a growth rate that measures its distance from the optimum."""
-    for bold in (True, False):
-        if not bold:
+    """Each point, with its distance from the optimum in the unit of t."""
+    for long in (True, False):
+        if not long:
             log.info("The solver stalled, and starts again with cautious steps.")
-        solver = LinearSolver(layout.program.edges, prefer_exact=not bold)
+        solver = LinearSolver(prefer_exact=not long)
         with np.errstate(all="ignore"):
             point = starting_point(layout)
         milestone, idle = np.inf, 0
-        while idle < _PATIENCE[bold]:
-            # Bold steps leave errors of second order, which the certificate forgives.
+        while idle < _PATIENCE[long]:
+            # Long steps leave errors of second order, which the certificate forgives.
             distance = point.gap + 0.03 * point.infeasibility()
             yield point, distance
             milestone, idle = (distance, 0) if distance < 0.8 * milestone else (milestone, idle + 1)
             try:
                 with np.errstate(all="ignore"):
-                    point = advance(point, Newton(point, solver), bold)
+                    point = advance(point, Newton(point, solver), long)
             except np.linalg.LinAlgError:
                 break
-            if not np.isfinite(point.gap + point.row_rates.sum() + point.costs.sum()):
+            if not np.isfinite(point.gap + point.row_room.sum() + point.costs.sum()):
                 break
 
 
-def _stake(point: Iterate) -> float:
-    """The growth rate to measure errors against: mean δ, or less if the money buys far less."""
+def _error_scale(point: Iterate) -> float:
+    """What to measure errors against: the program's unit, or less if the money buys far less."""
     program = point.layout.program
-    worth = max(abs(point.prices @ point.costs), program.thrift * point.layout.petty_cash)
-    return min(10 * float(worth), program.rate_unit)
+    worth = max(abs(point.prices @ point.costs), program.tie_price * point.layout.negligible_money)
+    return min(10 * float(worth), program.unit)
 
 
 def _solution(program: Program, point: Iterate) -> Solution:
-    """The point as an answer to the program, whose nodes do not include the target's."""
-    size, layout = program.edges.size, point.layout
-    total = point.node_weights[:size].sum()
+    """The point as an answer to the program, whose rows do not include the target's."""
+    size, layout = program.table.pattern.size, point.layout
+    total = point.stakes[:size].sum()
     prices = dict(zip(layout.limit_names, point.multiplier[layout.money] / total, strict=True))
-    budget_price = float(prices.pop("budget", 0.0) + program.thrift / total)
-    weights = point.node_weights[:size] / total
-    return Solution(point.efforts, point.log_vector[:size], weights, budget_price, prices)
+    budget_price = float(prices.pop("budget", 0.0) + program.tie_price / total)
+    weights = point.weights[:size] / total
+    return Solution(
+        point.efforts, point.log_vector[:size], point.value, weights, budget_price, prices
+    )

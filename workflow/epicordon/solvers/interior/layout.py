@@ -5,25 +5,30 @@ from dataclasses import replace
 import numpy as np
 
 from epicordon.base.arrays import Floats
-from epicordon.model.problem import Efforts
-from epicordon.program.program import Edges, Program
+from epicordon.program.effects import Efforts
+from epicordon.program.program import Program
+from epicordon.program.table import Pattern, Table
+from epicordon.solvers.interior.structure import sort_blocks
 
-# The solver aims this far below a target, in units of mean δ, so that rounding does not miss it.
+# The solver aims this far below a target, in the program's unit, so that rounding does not miss it.
 _TARGET_MARGIN = 2e-11
 
 
 class Layout:
-    """In order: the lower bounds on efforts, the upper bounds, the nodes and the money limits."""
+    """In order: the lower bounds on efforts, the upper bounds, the rows and the money limits."""
 
     def __init__(self, program: Program) -> None:
-        self.program = program = _with_target_as_node(program)
-        blocks = program.blocks
+        self.program = program = _with_target_as_row(program)
+        self.private, self.shared = sort_blocks(program)
+        blocks, table = program.blocks, program.table
+        self.row_unit = np.where(table.mass > 0, program.unit, table.outflow)
+        """The natural size of each row."""
         ends = np.cumsum([0, *(len(block.low) for block in blocks.values())])
         self._parts = {name: slice(*ends[k : k + 2]) for k, name in enumerate(blocks)}
-        count, size = int(ends[-1]), program.edges.size
+        count, size = int(ends[-1]), program.table.pattern.size
         self.lower, self.upper = slice(0, count), slice(count, 2 * count)
         self.boxes = slice(0, 2 * count)
-        self.nodes = slice(2 * count, 2 * count + size)
+        self.rows = slice(2 * count, 2 * count + size)
         self.money = slice(2 * count + size, None)
         self.low = np.concatenate([block.low for block in blocks.values()])
         self.width = np.concatenate([block.high for block in blocks.values()]) - self.low
@@ -34,14 +39,14 @@ class Layout:
         self.covers = np.array(
             [[row in (name, "budget") for name in blocks] for row in self.limit_names], dtype=float
         ).reshape(-1, len(blocks))
-        """1 where a money limit (row) counts a resource (column)."""
+        """1 where a money limit (row) counts a block (column)."""
 
         # A curved constraint that closes early jams the iteration, so each is kept as far from
         # its boundary as the many efforts in it are, taken together.
         shares = np.concatenate(
             [
                 np.ones(2 * count),
-                1 + np.diff(program.edges.row_starts),
+                1 + np.diff(program.table.pattern.row_starts),
                 1 + self.covers @ np.diff(ends),
             ]
         )
@@ -52,21 +57,29 @@ class Layout:
             block.curve.at(block.high) - block.curve.at(block.low) for block in blocks.values()
         ]
         cheapest = min(cost.min(where=cost > 0, initial=program.most_money) for cost in ranges)
-        self.petty_cash = 1e-3 * float(cheapest)
-        """An amount that is negligible beside any item's cost."""
+        self.negligible_money = 1e-3 * float(cheapest)
+        """An amount that is negligible beside any lever's cost."""
 
     def split(self, vector: Floats) -> Efforts:
-        """A vector with a value for each effort, by resource."""
+        """A vector with a value for each effort, by block."""
         return {name: vector[part] for name, part in self._parts.items()}
 
 
-def _with_target_as_node(program: Program) -> Program:
-    """t ≥ the target's rate is the row of one more node, with no edges, that nothing can help."""
-    if program.target_rate is None:
+def _with_target_as_row(program: Program) -> Program:
+    """t ≥ the target is one more row, with no terms, that no lever can help."""
+    if program.target is None:
         return program
-    edges, rate = program.edges, program.target_rate - _TARGET_MARGIN * program.rate_unit
-    return replace(
-        program,
-        edges=Edges(edges.sources, edges.targets, edges.size + 1),
-        recovery=np.append(program.recovery, -rate),
-    )
+    table, pattern = program.table, program.table.pattern
+    longer = Table(
+        Pattern(pattern.columns, pattern.rows, pattern.size + 1),
+        table.coefficients,
+        np.append(table.outflow, _TARGET_MARGIN * program.unit - program.target),
+        np.append(table.mass, 1),
+        np.append(table.divided, 0),
+    ).with_component(np.append(table.component, table.component.max() + 1))
+    effects = {}
+    for name, effect in program.effects.items():
+        drains = effect.drains.copy()
+        drains.resize(pattern.size + 1, drains.shape[1])
+        effects[name] = replace(effect, drains=drains)
+    return replace(program.with_blocks(effect=effects), table=longer)

@@ -1,119 +1,100 @@
-"""Solve the reduced Newton system.
-
-    [ L   Gᵀ  |        ] [Δy]
-    [ G   −E  | border ] [ a]
-    [ borderᵀ | corner ] [ η]
-
-L is the Laplacian of the graph weighted by the coupling c, row i of G is Σ_{e→i} c_e (e_j − e_i),
-and E is diagonal. The border is eliminated through its small Schur complement.
-"""
+"""Solve the reduced Newton system. The border is eliminated through its small Schur complement."""
 
 import logging
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, bicgstab
 
 from epicordon.base.arrays import Floats
-from epicordon.numerics.graph import can_factorise
-from epicordon.program.program import Edges
-from epicordon.solvers.interior.factors import DenseLU, Factors, NodeBlocks, NodeDiagonal, SparseLDL
+from epicordon.solvers.interior.factors import BlockDiagonal, DenseLU, Factors, SparseLDL
+from epicordon.solvers.interior.reduced import Matrix, ReducedSystem
 
 log = logging.getLogger(__name__)
 
-_DENSE_NODES = 120
+_DENSE_UNKNOWNS = 260
 _KRYLOV_TOLERANCE = 1e-3
-# Krylov steps allowed while factorising is still an option, and once it has been ruled out.
+# Krylov steps allowed while better factors are still an option, and once those have run out.
 _KRYLOV_STEPS, _LAST_RESORT_STEPS = 80, 1000
-
-
-@dataclass(frozen=True, eq=False)
-class ReducedSystem:
-    coupling: Floats
-    """c, for each edge."""
-    slackness: Floats
-    """The diagonal of E."""
-    border: Floats
-    corner: Floats
-    node_scale: Floats
-    """The natural size of each node's equations."""
-    border_scale: Floats
-    """The natural size of each entry of η."""
+_WEAK_TERMS = (1e-2, 1e-3, 1e-4, 0.0)
 
 
 class LinearSolver:
-    """Dense LU for small networks. Otherwise BiCGStab, and sparse LDL once that stalls."""
+    """Dense LU for a small system. Otherwise BiCGStab, with fuller factors each time it stalls."""
 
-    def __init__(self, edges: Edges, prefer_exact: bool = False) -> None:
-        self._edges, self._krylov_steps = edges, _KRYLOV_STEPS
-        self._factors: Factors = DenseLU(edges) if edges.size <= _DENSE_NODES else NodeDiagonal()
-        if prefer_exact and edges.size > _DENSE_NODES:
-            self._escalate()
+    def __init__(self, prefer_exact: bool = False) -> None:
+        self._factors: Factors | None = None
+        self._fuller = [SparseLDL(weak) for weak in _WEAK_TERMS]
+        self._prefer_exact = prefer_exact
 
     def prepare(self, system: ReducedSystem) -> None:
-        self._system = system
-        self._forward, self._backward = self._edges.matrices(system.coupling)
-        ones = np.ones(self._edges.size)
-        inflow, outflow = self._forward @ ones, self._backward @ ones
-        # The additions fix y, which is otherwise free up to a constant in each component.
-        degree = (inflow + outflow) * (1 + 1e-12) + 1e-14 * system.node_scale
-        self._blocks = NodeBlocks(degree, -inflow, -system.slackness)
-        self._factors.update(self._forward.data, self._blocks)
-        self._columns = np.array([self._factors.solve(column) for column in system.border])
-        scale = np.outer(system.border_scale, system.border_scale)
-        self._schur = scale * np.linalg.inv(
-            scale * (system.corner - system.border @ self._columns.T)
-        )
+        self._matrix, self._border_scale = Matrix(system), system.border_scale
+        if self._factors is None:
+            small = len(self._matrix.scale) <= _DENSE_UNKNOWNS
+            self._factors = DenseLU() if small else BlockDiagonal()
+            while self._prefer_exact and not small and self._escalate():
+                pass
+        self._factorise()
 
     def solve(self, right: Floats, border_right: Floats) -> tuple[Floats, Floats]:
-        """(Δy, a) and η."""
+        """(Δy, a, Δx) and η."""
+        solution, border = self._solve(*self._matrix.shorten(right, border_right))
+        return self._matrix.lengthen(solution, border, right), border
+
+    def _solve(self, right: Floats, border_right: Floats) -> tuple[Floats, Floats]:
+        matrix = self._matrix
+        assert self._factors is not None
         solution, border = self._by_factors(right, border_right)
-        if isinstance(self._factors, NodeDiagonal):
-            correction, converged = self._iterate(-self._between_nodes(solution))
-            if not converged and self._krylov_steps == _KRYLOV_STEPS:
-                self._escalate()
-                self.prepare(self._system)
-                return self.solve(right, border_right)
-            return self._by_factors(right + correction, border_right)
-        # One step of refinement makes up for factorising without pivots, or on wild scales.
-        system = self._system
-        residual = right - self._between_nodes(solution) - self._blocks.times(solution)
+        residual = right - matrix.times(solution) - border @ matrix.border
+        if not self._factors.exact:
+            residual, converged = self._iterate(residual)
+            if not converged and self._escalate():
+                self._factorise()
+                return self._solve(right, border_right)
+        # For exact factors this refines, which makes up for having no pivots, or wild scales.
         more, more_border = self._by_factors(
-            residual - border @ system.border,
-            border_right - system.border @ solution - system.corner @ border,
+            residual, border_right - matrix.border @ solution - matrix.corner @ border
         )
         return solution + more, border + more_border
 
-    def _escalate(self) -> None:
-        edges = self._edges
-        self._krylov_steps = _LAST_RESORT_STEPS
-        if can_factorise(edges.sources, edges.targets, edges.size):
-            log.debug("changing from Krylov steps to sparse factorisation")
-            self._factors = SparseLDL(edges)
+    def _factorise(self) -> None:
+        matrix = self._matrix
+        assert self._factors is not None
+        self._factors.update(matrix)
+        self._columns = np.array([self._factors.solve(column) for column in matrix.border])
+        scale = np.outer(self._border_scale, self._border_scale)
+        self._schur = scale * np.linalg.inv(
+            scale * (matrix.corner - matrix.border @ self._columns.T)
+        )
+
+    def _escalate(self) -> bool:
+        if not self._fuller or not self._fuller[0].affordable(self._matrix):
+            self._fuller = []
+            return False
+        log.debug("changing to fuller sparse factors")
+        self._factors = self._fuller.pop(0)
+        return True
 
     def _by_factors(self, right: Floats, border_right: Floats | float) -> tuple[Floats, Floats]:
+        assert self._factors is not None
         solution = self._factors.solve(right)
-        border = self._schur @ (border_right - self._system.border @ solution)
+        border = self._schur @ (border_right - self._matrix.border @ solution)
         return solution - border @ self._columns, border
 
-    def _between_nodes(self, vector: Floats) -> Floats:
-        """The product with the matrix, less its node blocks and its border."""
-        log_vector, combined = vector.reshape(2, -1)
-        forward = self._forward @ log_vector
-        return np.concatenate([self._backward @ (combined - log_vector) - forward, forward])
-
     def _iterate(self, residual: Floats) -> tuple[Floats, bool]:
-        """What to add to the right-hand side so that the node blocks alone give the solution."""
-        scale = np.tile(np.sqrt(self._system.node_scale), 2)
+        """The right-hand side for which the factors alone give what removes the residual."""
+        matrix = self._matrix
+        scale = np.sqrt(matrix.scale)
         size = np.linalg.norm(residual / scale)
         if not size > 0:
             return residual, True
 
         def multiply(scaled: Floats) -> Floats:
-            return scaled + self._between_nodes(self._by_factors(scaled * scale, 0.0)[0]) / scale
+            solution, border = self._by_factors(scaled * scale, 0.0)
+            return (matrix.times(solution) + border @ matrix.border) / scale
 
         operator = LinearOperator((len(scale),) * 2, multiply, dtype=float)
+        steps = _KRYLOV_STEPS if self._fuller else _LAST_RESORT_STEPS
         scaled, failure = bicgstab(
-            operator, residual / scale / size, rtol=_KRYLOV_TOLERANCE, maxiter=self._krylov_steps
+            operator, residual / scale / size, rtol=_KRYLOV_TOLERANCE, maxiter=steps
         )
         return scaled * scale * size, not failure

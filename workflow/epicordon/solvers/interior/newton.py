@@ -1,26 +1,32 @@
-"""Newton's equations at an iterate, with every effort eliminated in closed form.
+"""Newton's equations at an iterate, with each private effort eliminated in closed form.
 
-Each effort k obeys  D_k Δx_k = Δ(benefit_k) + g_k.  The stiffness D is the priced curvature of its
+Each effort k obeys  S_k Δx_k = Δ(benefit_k) + g_k.  The stiffness S is the priced curvature of its
 cost plus the barrier terms of its box, and the push g is what would move it at constant benefit.
-With v = Δπ/π and a = v − Δb, an edge's flow q changes by θq (Δy_j − Δy_i + a_i) − (1 − θ) g, where
-θ = D / (q + D). What remains is a system in (Δy, a) with a border for Δt and each Δμ.
+Let v = Δπ/π, and let a be v less the fall in the logarithm of the row's terms, from its own lever
+and from t. A term's flow q then changes by θq (Δy_j − Δy_i + a_i − A Δx) − (1 − θ) g, where
+θ = S / (q + S) for the term's own lever. What remains is a system in Δy, a and the shared Δx, with
+a border for Δt and each Δμ.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
+import scipy.sparse as sp
 
 from epicordon.base.arrays import Floats
-from epicordon.model.problem import Efforts
 from epicordon.numerics.curve import Values
+from epicordon.program.effects import Efforts
 from epicordon.solvers.interior.iterate import Iterate
-from epicordon.solvers.interior.linear import LinearSolver, ReducedSystem
+from epicordon.solvers.interior.linear import LinearSolver
+from epicordon.solvers.interior.reduced import ReducedSystem, SharedPart
+from epicordon.solvers.interior.structure import Role
 
-# Proximal terms, relative to a node's own flow. They bound the condition number where a cost has
+# Proximal terms, relative to a row's own flow. They bound the condition number where a cost has
 # no curvature or all efforts are at their bounds, and do not move the optimum.
 _LEAST_STIFFNESS = 1e-8
 _LEAST_SLACKNESS = 1e-10
+_ROLES: tuple[Role, ...] = ("term", "row", "drain")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +34,11 @@ class Step:
     """A direction. Slacks and multipliers change by these shares of their values."""
 
     log_vector: Floats
-    level: float
+    value: float
     slack: Floats
     multiplier: Floats
     exponent: Floats
-    """The change in log F for each edge."""
+    """The change in log F for each term."""
 
     def scaled(self, length: float) -> "Step":
         return self if length == 1 else Step(*(length * part for part in vars(self).values()))
@@ -40,12 +46,17 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class _Load:
-    """The right-hand side of the full equations, by edge and by node. An unused part is 0."""
+    """The right-hand side of the full equations. An unused part is 0."""
 
-    traffic: Values
-    prevention: Values
-    correction: Values
-    rows: Values
+    term: Values = 0.0
+    row: Values = 0.0
+    drain: Values = 0.0
+    shared: Values = 0.0
+    """These four are the pushes on the levers of each role."""
+    residual: Values = 0.0
+    """Of each row, times its π."""
+    shift: Values = 0.0
+    """The fall in the logarithm of each row's terms that t brings."""
 
 
 class Newton:
@@ -54,50 +65,55 @@ class Newton:
     def __init__(self, point: Iterate, solver: LinearSolver) -> None:
         self._point, self._solver = point, solver
         layout = self._layout = point.layout
-        program = layout.program
-        edges, flow, weights = program.edges, point.flow, point.node_weights
+        table = layout.program.table
+        self._pattern = pattern = table.pattern
+        flow, weights = point.flow, point.weights
 
         barrier = point.multiplier / point.slack
         box = layout.split(barrier[layout.lower] + barrier[layout.upper])
-        benefits = program.benefits(flow, weights)
+        benefits = layout.program.benefits(flow, weights)
         stiffness, self._pull = {}, {}
-        for name, price in zip(program.blocks, point.prices, strict=True):
+        for name, price in zip(benefits, point.prices, strict=True):
             stiffness[name] = price * point.curvatures[name] + box[name]
             self._pull[name] = benefits[name] - price * point.slopes[name]
 
         self._compliance: Floats | float = 0.0
         self._give: Floats | float = 0.0
         coupling = flow
-        if "traffic" in stiffness:
-            compliance = 1 / (benefits["traffic"] + stiffness["traffic"])
-            self._compliance = self._spread("traffic", compliance)
+        if block := layout.private.get("term"):
+            compliance = 1 / (benefits[block.name] + stiffness[block.name])
+            self._compliance = block.spread(compliance)
             self._give = flow * self._compliance
             coupling = flow.copy()
-            coupling[program.cuttable] *= stiffness["traffic"] * compliance
+            coupling[block.where] *= stiffness[block.name] * compliance
 
-        self._scale = scale = weights * (point.row_sums + 1e-3 * program.rate_unit)
-        self._vaccine = self._node_compliance("prevention", stiffness, scale)
-        self._antidote = self._node_compliance("correction", stiffness, weights**2 / scale)
-        coupled = edges.inflow(coupling)
-        slackness = edges.inflow(self._give * flow) + point.products[layout.nodes]
-        slackness += weights**2 * self._antidote + _LEAST_SLACKNESS * scale
+        scale = point.inflow + 1e-3 * weights * layout.row_unit
+        self._row_compliance = self._compliance_of("row", stiffness, scale)
+        self._drain_compliance = self._compliance_of("drain", stiffness, weights**2 / scale)
+        coupled = pattern.inflow(coupling)
+        slackness = pattern.inflow(self._give * flow) + point.products[layout.rows]
+        slackness += weights**2 * self._drain_compliance + _LEAST_SLACKNESS * scale
         self._total = slackness + coupled
-        # Eliminating b divides by this, which may pass through zero. A nudge to D steps over it.
-        near_zero = np.abs(1 - self._total * self._vaccine) < 1e-4
-        self._vaccine = self._vaccine * np.where(near_zero, 0.999, 1.0)
-        self._pivot = 1 - self._total * self._vaccine
-        diagonal = (slackness + coupled * self._total * self._vaccine) / self._pivot
+        # Eliminating a row's lever divides by this, which may pass through zero. A nudge to its
+        # stiffness steps over that.
+        near_zero = np.abs(1 - self._total * self._row_compliance) < 1e-4
+        self._row_compliance = self._row_compliance * np.where(near_zero, 0.999, 1.0)
+        self._pivot = 1 - self._total * self._row_compliance
+        diagonal = (slackness + coupled * self._total * self._row_compliance) / self._pivot
 
         # The loads of a unit change in t and in each μ.
-        self._unit_loads = [_Load(0.0, 0.0, 0.0, weights)]
+        self._unit_loads = [_Load(residual=table.mass * weights, shift=table.divided)]
         for covered in layout.covers:
             slopes = compress(point.slopes.items(), covered)
-            self._unit_loads.append(self._load({name: -slope for name, slope in slopes}, 0.0))
+            self._unit_loads.append(self._load({name: -slope for name, slope in slopes}))
         border = np.array([self._condense(load) for load in self._unit_loads])
         corner = np.array([self._border_rows(load) for load in self._unit_loads]).T
         corner[1:, 1:] -= np.diag(1 / barrier[layout.money])
-        border_scale = np.append(program.rate_unit, point.multiplier[layout.money])
-        solver.prepare(ReducedSystem(coupling, diagonal, -border, corner, scale, border_scale))
+        border_scale = np.append(layout.program.unit, point.multiplier[layout.money])
+        shared = self._shared_part(coupling, stiffness, scale)
+        solver.prepare(
+            ReducedSystem(pattern, coupling, diagonal, shared, -border, corner, scale, border_scale)
+        )
 
     def step(self, aim: Floats | None = None, bend: Step | None = None) -> Step:
         """The step to slack × multiplier = `aim` (None for zero).
@@ -105,23 +121,23 @@ class Newton:
         `bend` is an earlier step, whose second-order effect on the constraints is allowed for.
         """
         point, layout = self._point, self._layout
-        rows = point.node_weights * (point.level - point.row_rates)
+        residual = point.weights * point.row_room
         room, pushes = point.room, self._pull
         if aim is not None:
             wanted = aim / point.slack
             box = layout.split(wanted[layout.lower] - wanted[layout.upper])
             pushes = {name: pull + box[name] for name, pull in pushes.items()}
-            rows = rows - aim[layout.nodes]
+            residual = residual - aim[layout.rows]
             room = room - aim[layout.money] / point.multiplier[layout.money]
         if bend is not None:
-            rows = rows - layout.program.edges.inflow(point.flow * bend.exponent**2) / 2
+            residual = residual - self._pattern.inflow(point.flow * bend.exponent**2) / 2
             moves = layout.split(bend.slack[layout.lower] * point.slack[layout.lower])
             room = room - layout.covers @ [point.curvatures[n] @ moves[n] ** 2 / 2 for n in moves]
 
-        load = self._load(pushes, rows)
+        load = replace(self._load(pushes), residual=residual)
         right = self._condense(load)
-        right[: len(rows)] -= point.imbalance
-        border_right = np.append(point.node_weights.sum() - 1, room) - self._border_rows(load)
+        right[: len(residual)] -= point.imbalance
+        border_right = np.append(point.stakes.sum() - 1, room) - self._border_rows(load)
         solution, border = self._solver.solve(right, border_right)
 
         price_changes = border[1:] @ layout.covers
@@ -129,34 +145,39 @@ class Newton:
             name: push - change * point.slopes[name]
             for (name, push), change in zip(pushes.items(), price_changes, strict=True)
         }
-        load = self._load(pushes, rows + point.node_weights * border[0])
+        of_value = self._unit_loads[0]
+        residual = residual + border[0] * of_value.residual
+        load = replace(self._load(pushes), residual=residual, shift=border[0] * of_value.shift)
         return self._expand(load, solution, border, aim)
 
     def _expand(self, load: _Load, solution: Floats, border: Floats, aim: Floats | None) -> Step:
-        point, layout = self._point, self._layout
-        program = layout.program
-        log_vector, combined = solution.reshape(2, -1)
-        vaccines, antidotes, weight_change = self._node_moves(load, combined)
-        drive = log_vector.take(program.edges.sources)
-        exponent = drive + (combined - log_vector - weight_change).take(program.edges.targets)
-        drive += (combined - log_vector).take(program.edges.targets)
-        cuts = self._give * drive
-        cuts += self._compliance * load.traffic
-        exponent -= cuts
-
-        # Of each slack and its multiplier, one change is now known.
+        point, layout, pattern = self._point, self._layout, self._pattern
+        log_vector, combined, shared_moves = np.split(solution, [pattern.size, 2 * pattern.size])
         slack = np.empty_like(point.slack)
         moves = layout.split(slack[layout.lower])
-        by_node = {"prevention": vaccines, "correction": antidotes}
-        for name, block in program.blocks.items():
-            moves[name][:] = (
-                by_node[name][block.where] if name in by_node else cuts[program.cuttable]
-            )
+        drive = log_vector.take(pattern.columns)
+        if shared := layout.shared:
+            drive -= shared.effect.scales @ shared_moves
+            drained = point.weights * (shared.effect.drains @ shared_moves)
+            load = replace(load, residual=load.residual + drained)
+            for name, part in shared.parts.items():
+                moves[name][:] = shared_moves[part]
+        row_moves, drain_moves, weight_change = self._row_moves(load, combined)
+        exponent = drive + (combined - log_vector - weight_change).take(pattern.rows)
+        drive += (combined - log_vector).take(pattern.rows)
+        term_moves = self._give * drive
+        term_moves += self._compliance * load.term
+        exponent -= term_moves
+        for role, found in zip(_ROLES, (term_moves, row_moves, drain_moves), strict=True):
+            if block := layout.private.get(role):
+                moves[block.name][:] = found[block.where]
+
+        # Of each slack and its multiplier, one change is now known.
         np.negative(slack[layout.lower], out=slack[layout.upper])
         slack[layout.boxes] /= point.slack[layout.boxes]
-        slack[layout.nodes] = weight_change
+        slack[layout.rows] = weight_change
         slack[layout.money] = border[1:] / point.multiplier[layout.money]
-        # The two sum to aim / product − 1. For nodes and money, the multiplier is the known one.
+        # The two sum to aim / product − 1. For rows and money, the multiplier is the known one.
         multiplier = -1 - slack
         if aim is not None:
             multiplier += aim / point.products
@@ -164,57 +185,78 @@ class Newton:
         slack[rest], multiplier[rest] = multiplier[rest].copy(), slack[rest].copy()
         return Step(log_vector, border[0], slack, multiplier, exponent)
 
-    def _node_moves(self, load: _Load, combined: Floats | float) -> tuple[Floats, Floats, Floats]:
-        """Δb, Δd and v, given a."""
-        weights = self._point.node_weights
-        rows = load.rows + weights * self._antidote * load.correction
-        vaccines = self._vaccine * (self._total * combined + rows + load.prevention) / self._pivot
-        weight_change = (combined + self._vaccine * (rows + load.prevention)) / self._pivot
-        return vaccines, self._antidote * (weights * weight_change + load.correction), weight_change
+    def _residual(self, load: _Load) -> Floats:
+        return load.residual + self._point.weights * self._drain_compliance * load.drain
+
+    def _row_moves(self, load: _Load, combined: Floats | float) -> tuple[Floats, Floats, Floats]:
+        """The moves of the levers that scale and that drain rows, and v, given a."""
+        shifted, push = combined + load.shift, self._residual(load) + load.row
+        row_moves = self._row_compliance * (self._total * shifted + push) / self._pivot
+        weight_change = (shifted + self._row_compliance * push) / self._pivot
+        drain_moves = self._drain_compliance * (self._point.weights * weight_change + load.drain)
+        return row_moves, drain_moves, weight_change
+
+    def _inflow_change(self, load: _Load) -> Floats:
+        """What a load does to the flow into each row, while a stays zero."""
+        shift = load.shift + self._row_compliance * load.row
+        return (self._residual(load) + self._total * shift) / self._pivot
 
     def _condense(self, load: _Load) -> Floats:
         """A load's right-hand side in the reduced system."""
-        edges = self._layout.program.edges
-        rows = load.rows + self._point.node_weights * self._antidote * load.correction
-        rows = (rows + self._total * self._vaccine * load.prevention) / self._pivot
-        if not np.ndim(load.traffic):
-            return np.concatenate([np.zeros(edges.size), rows])
-        relief = self._give * load.traffic
-        return np.concatenate([edges.imbalance(relief), edges.inflow(relief) + rows])
+        pattern, relief = self._pattern, None
+        parts = [np.zeros(pattern.size), self._inflow_change(load)]
+        if np.ndim(load.term):
+            relief = self._give * load.term
+            parts = [pattern.imbalance(relief), pattern.inflow(relief) + parts[1]]
+        if shared := self._layout.shared:
+            scales, drains = shared.by_lever
+            push = load.shared + drains @ (self._point.weights * self._row_moves(load, 0.0)[2])
+            parts.append(push if relief is None else push - scales @ relief)
+        return np.concatenate(parts)
 
     def _border_rows(self, load: _Load) -> Floats:
-        """What a load does to −Σπ and to each limited cost, while Δy and a stay zero."""
-        vaccines, antidotes, weight_change = self._node_moves(load, 0.0)
-        cuts = self._compliance * load.traffic if np.ndim(load.traffic) else 0.0
-        effects: list[Values] = [-self._point.node_weights @ weight_change]
+        """What a load does to −Σ stakes and to each limited cost, while the unknowns stay zero."""
+        row_moves, drain_moves, weight_change = self._row_moves(load, 0.0)
+        term_moves = self._compliance * load.term if np.ndim(load.term) else 0.0
+        of_value = self._unit_loads[0]
+        effects = [-of_value.residual @ weight_change - of_value.shift @ self._inflow_change(load)]
         for unit in self._unit_loads[1:]:
-            pairs = (
-                (unit.traffic, cuts),
-                (unit.prevention, vaccines),
-                (unit.correction, antidotes),
-            )
+            pairs = ((unit.term, term_moves), (unit.row, row_moves), (unit.drain, drain_moves))
             effects.append(-sum(a @ b for a, b in pairs if np.ndim(a) and np.ndim(b)))
         return np.array(effects)
 
-    def _load(self, pushes: Efforts, rows: Floats | float) -> _Load:
-        names = ("traffic", "prevention", "correction")
-        traffic, prevention, correction = (
-            self._spread(name, pushes[name]) if name in pushes else 0.0 for name in names
-        )
-        return _Load(traffic, prevention, correction, rows)
+    def _load(self, pushes: Efforts) -> _Load:
+        layout = self._layout
+        parts: dict[str, Values] = {
+            role: block.spread(pushes[block.name])
+            for role, block in layout.private.items()
+            if block.name in pushes
+        }
+        return _Load(**parts, shared=layout.shared.joined(pushes) if layout.shared else 0.0)
 
-    def _node_compliance(self, name: str, stiffness: Efforts, scale: Floats) -> Floats | float:
-        if name not in stiffness:
+    def _compliance_of(self, role: Role, stiffness: Efforts, scale: Floats) -> Floats | float:
+        if not (block := self._layout.private.get(role)):
             return 0.0
-        least = _LEAST_STIFFNESS * scale[self._layout.program.blocks[name].where]
-        return self._spread(name, 1 / (stiffness[name] + least))
+        return block.spread(1 / (stiffness[block.name] + _LEAST_STIFFNESS * scale[block.where]))
 
-    def _spread(self, name: str, values: Floats) -> Floats:
-        """One resource's values over all edges or all nodes, with zero where it does not act."""
-        program = self._layout.program
-        size = len(program.rates) if name == "traffic" else program.edges.size
-        if len(values) == size:
-            return values
-        everywhere = np.zeros(size)
-        everywhere[program.blocks[name].where] = values
-        return everywhere
+    def _shared_part(
+        self, coupling: Floats, stiffness: Efforts, scale: Floats
+    ) -> SharedPart | None:
+        if not (shared := self._layout.shared):
+            return None
+        (scales, drains), weights = shared.by_lever, self._point.weights
+        coupled = _columns_times(scales, coupling)
+        cross, own = -(coupled @ shared.drive), coupled @ shared.effect.scales
+        natural = own.diagonal()
+        if drains.nnz:
+            through_rows = _columns_times(drains, weights / self._pivot)
+            cross -= sp.hstack([sp.csr_array(drains.shape), through_rows], format="csr")
+            own -= _columns_times(through_rows, weights * self._row_compliance) @ drains.T
+            natural += drains @ (weights**2 / scale)
+        stiff = shared.joined(stiffness) + _LEAST_STIFFNESS * natural
+        return SharedPart(cross, own + sp.diags_array(stiff), stiff + natural, shared.apart)
+
+
+def _columns_times(matrix: sp.csr_array, factors: Floats) -> sp.csr_array:
+    values = matrix.data * factors.take(matrix.indices)
+    return sp.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from epicordon.base.arrays import Floats
-from epicordon.model.problem import Efforts, Problem
 from epicordon.program.certificate import Bound, certify
+from epicordon.program.effects import Efforts
 from epicordon.program.program import Limits, Program, Solution
-from epicordon.solvers.search.candidate import Candidate, affordable, assess
-from epicordon.solvers.search.snapping import without_dust
-from epicordon.solvers.search.untouched import standstill
+from epicordon.solvers.search.candidate import Blocks, Candidate, affordable, assess
+from epicordon.solvers.search.snapping import snapped
+from epicordon.solvers.search.untouched import untouched
 
-# A plan is optimal when its gap is at most this, in units of mean δ.
+# A plan is optimal when its gap is at most this, in the program's unit.
 OPTIMAL_GAP = 1e-6
 
 
@@ -23,7 +23,7 @@ class Backend:
     attempts: Callable[[Program, Limits], Iterator[Solution]]
     """Yields a solution, and a better one each time it is asked again, until it has none."""
     accuracy: float
-    """The gap at which to stop asking, in units of mean δ."""
+    """The gap at which to stop asking, in the program's unit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Answer:
     candidate: Candidate
     lower_bound: float
     price: float
-    """The growth rate that one more unit of money buys."""
+    """The fall in t that one more unit of money buys."""
     notes: tuple[str, ...] = ()
 
 
@@ -39,8 +39,8 @@ class Answer:
 class Search:
     """One question, the means to answer it, and the best plan found so far."""
 
-    problem: Problem
     program: Program
+    levers: Blocks
     backend: Backend
     limits: Limits
     best: Candidate | None = None
@@ -51,7 +51,7 @@ class Search:
         """The back end's attempts at a program, which it sees without the fixed efforts."""
         movable, lowest = program.movable(), program.lowest()
         if not any(mask.any() for mask in movable.values()):
-            yield replace(standstill(program), budget_price=program.thrift)
+            yield replace(untouched(program), budget_price=program.tie_price)
             return
         for solution in self.backend.attempts(program.restricted(movable, lowest), self.limits):
             self.notes.update(dict.fromkeys(solution.notes))
@@ -59,16 +59,16 @@ class Search:
 
     def bound(self, program: Program, solution: Solution) -> Bound:
         """What the solution's multipliers prove, for the true costs within the program's boxes."""
-        shapes = {name: lever.shape for name, lever in self.problem.levers.items()}
+        shapes = {name: lever.shape for name, lever in self.levers.items()}
         return certify(program, solution.proof or solution, shapes)
 
     def offer(self, efforts: Efforts, solution: Solution) -> Candidate:
         """Make a plan of the efforts, and keep it if it is the best so far."""
         program = self.program
-        if program.target_rate is None:
+        if program.target is None:
             binding = program.marginal_value(solution) > 0
-            efforts = affordable(self.problem, efforts, program.budget, fill=binding)
-            candidate = assess(self.problem, efforts, solution.log_vector)
+            efforts = affordable(self.levers, efforts, program.budget, fill=binding)
+            candidate = assess(program, self.levers, efforts, solution.log_vector)
         else:
             candidate = self._meeting_target(efforts, solution.log_vector, solution.budget_price)
         if self.best is None or self.score(candidate) < self.score(self.best):
@@ -77,25 +77,25 @@ class Search:
 
     def score(self, candidate: Candidate) -> float:
         """The program's objective, measured from the target if there is one."""
-        target = self.program.target_rate
+        target = self.program.target
         if target is None:
-            return candidate.growth_rate + self.program.thrift * candidate.spent
-        miss = candidate.growth_rate - target
-        penalty = miss + self.program.thrift * self.program.most_money if miss > 0 else 0.0
-        return penalty + self.program.thrift * candidate.spent
+            return candidate.value + self.program.tie_price * candidate.spent
+        miss = candidate.value - target
+        penalty = miss + self.program.tie_price * self.program.most_money if miss > 0 else 0.0
+        return penalty + self.program.tie_price * candidate.spent
 
     def proven(self, bound: Bound) -> float:
         """The bound's value at the budget, or for a target at the best plan's spend."""
         assert self.best is not None
-        if self.program.target_rate is None or self.best.growth_rate > self.program.target_rate:
+        if self.program.target is None or self.best.value > self.program.target:
             return bound.at(self.program.most_money)
         return bound.at(self.best.spent)
 
     def closes(self, bound: Bound, accuracy: float = OPTIMAL_GAP) -> bool:
         """Whether the bound shows that the best plan cannot be bettered."""
         assert self.best is not None
-        rate = claimed_rate(self.best, self.program.target_rate)
-        return rate - self.proven(bound) <= accuracy * self.program.rate_unit
+        value = claimed_value(self.best, self.program.target)
+        return value - self.proven(bound) <= accuracy * self.program.unit
 
     def answer(self, bound: Bound, price: float) -> Answer:
         assert self.best is not None
@@ -103,26 +103,26 @@ class Search:
 
     def _meeting_target(self, efforts: Efforts, start: Floats, price: float) -> Candidate:
         """The plan, with a little more money in it if it falls just short of the target."""
-        problem, target = self.problem, self.program.target_rate
+        program, levers, target = self.program, self.levers, self.program.target
         assert target is not None
-        first = latest = assess(problem, affordable(problem, efforts, np.inf, False), start)
+        first = latest = assess(program, levers, affordable(levers, efforts, np.inf, False), start)
         for attempt in range(8):
-            miss = latest.growth_rate - target
+            miss = latest.value - target
             if miss <= 0:
                 return latest
-            extra = 2.0 ** (attempt + 1) * miss / max(price, self.program.thrift)
+            extra = 2.0 ** (attempt + 1) * miss / max(price, self.program.tie_price)
             if extra > latest.spent + 1e-3 * self.program.most_money:
                 break
             money = latest.spent * (1 + 1e-12) + extra
-            latest = assess(problem, affordable(problem, latest.efforts, money, True), start)
-        return latest if latest.growth_rate <= target else first
+            latest = assess(program, levers, affordable(levers, latest.efforts, money, True), start)
+        return latest if latest.value <= target else first
 
 
-def claimed_rate(candidate: Candidate, target_rate: float | None) -> float:
-    """The rate that a bound must meet. Paying to overshoot a target is not the least cost."""
-    if target_rate is None or candidate.spent == 0:
-        return candidate.growth_rate
-    return max(candidate.growth_rate, target_rate)
+def claimed_value(candidate: Candidate, target: float | None) -> float:
+    """The value that a bound must meet. Paying to overshoot a target is not the least cost."""
+    if target is None or candidate.spent == 0:
+        return candidate.value
+    return max(candidate.value, target)
 
 
 def solve_convex(search: Search) -> Answer:
@@ -130,7 +130,7 @@ def solve_convex(search: Search) -> Answer:
     program, bounds = search.program, []
     for solution in search.solutions(program):
         bounds.append(search.bound(program, solution))
-        search.offer(without_dust(program, solution), solution)
+        search.offer(snapped(program, solution), solution)
         bound = max(bounds, key=search.proven)
         if search.closes(bound, search.backend.accuracy) and not _missed(search, bound):
             break
@@ -145,6 +145,6 @@ def solve_convex(search: Search) -> Answer:
 
 def _missed(search: Search, bound: Bound) -> bool:
     """Whether the best plan misses a target that the bound has not ruled out."""
-    target = search.program.target_rate
+    target = search.program.target
     assert search.best is not None
-    return target is not None and search.proven(bound) <= target < search.best.growth_rate
+    return target is not None and search.proven(bound) <= target < search.best.value

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epicordon.model.problem import Efforts
 from epicordon.numerics.shape import convex_envelope, local_model
 from epicordon.program.certificate import Bound
+from epicordon.program.effects import Efforts
 from epicordon.program.program import Program, Solution
 from epicordon.solvers.search.candidate import Candidate
 from epicordon.solvers.search.convex import OPTIMAL_GAP, Answer, Search
-from epicordon.solvers.search.snapping import without_dust
+from epicordon.solvers.search.snapping import snapped
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +44,7 @@ def solve_nonconvex(search: Search) -> Answer:
 class _Tree:
     def __init__(self, search: Search) -> None:
         self.search = search
-        self.shapes = {name: lever.shape for name, lever in search.problem.levers.items()}
+        self.shapes = {name: lever.shape for name, lever in search.levers.items()}
         self.price = 0.0
 
     def grow(self) -> Answer:
@@ -65,7 +65,7 @@ class _Tree:
         if not search.closes(bound):
             search.notes[
                 "A cost is not convex, and the search did not close the gap. "
-                "The best possible growth rate lies between the lower bound and this plan's."
+                "The best possible figure lies between the lower bound and this plan's."
             ] = None
         return search.answer(bound, self.price)
 
@@ -82,7 +82,7 @@ class _Tree:
             }
         )
         solution = next(search.solutions(relaxed))
-        efforts = without_dust(relaxed, solution)
+        efforts = snapped(relaxed, solution)
         candidate = self._offer(efforts, solution)
         if candidate is search.best:
             self._descend(candidate, solution)
@@ -104,12 +104,12 @@ class _Tree:
             }
             local = program.with_blocks(curve=tangents)
             solution = next(search.solutions(local))
-            latest = self._offer(without_dust(local, solution), solution)
+            latest = self._offer(snapped(local, solution), solution)
             gain = search.score(candidate) - search.score(latest)
-            log.debug("descent %d: growth rate %.9g", descent + 1, latest.growth_rate)
+            log.debug("descent %d: value %.9g", descent + 1, latest.value)
             worth = solution.budget_price * latest.spent
-            if program.target_rate is not None:
-                worth = program.thrift * latest.spent
+            if program.target is not None:
+                worth = program.tie_price * latest.spent
             if gain <= 1e-7 * worth:
                 return
             candidate = latest

@@ -1,36 +1,36 @@
 """The answer when nothing can move, such as at budget 0. It needs no solver."""
 
 import numpy as np
+import scipy.sparse as sp
 
-from epicordon.numerics.spectrum import enclose_growth
 from epicordon.program.program import Program, Solution
 
 
-def standstill(program: Program) -> Solution:
-    """The lowest efforts, with π = u·v from the left and right Perron vectors."""
-    edges, component = program.edges, program.component
+def untouched(program: Program) -> Solution:
+    """The lowest efforts, with π from the left and right Perron vectors."""
     efforts = program.lowest()
-    rates, recovery = program.spread(efforts, np.zeros(edges.size))
-    right = enclose_growth(edges.sources, edges.targets, rates, recovery, component=component)
-    left = enclose_growth(edges.targets, edges.sources, rates, recovery, component=component)
-    leading = (
-        right.leading & left.leading if (right.leading & left.leading).any() else right.leading
-    )
-    log_weights = np.where(leading, right.log_vector + left.log_vector, -np.inf)
-    highest = np.full(edges.size, -1e300)
-    np.maximum.at(highest, component, log_weights)
-    weights = np.exp(log_weights - highest[component])
-    weights /= np.maximum(np.bincount(component, weights), 1)[component]
+    table = program.under(efforts)
+    right = table.enclose()
+    if right.upper == -np.inf:
+        return Solution(efforts, right.log_vector, 0.0, 0 * table.outflow, 0.0, {})
+    weights, pattern = table.sensitivity(right), table.pattern
+    leading = np.unique(table.component[weights > 0])
+    flow = table.terms(right.log_vector, right.upper) * weights.take(pattern.rows)
 
     # The first money goes to each leading component's best buy, and must lower them all together.
-    flow = program.spread(efforts, right.log_vector)[0] * weights.take(edges.targets)
-    best_buy = np.zeros(edges.size)
-    for name, benefit in program.benefits(flow, weights).items():
-        block = program.blocks[name]
-        usable = (block.high > block.low) & (benefit > 0)
-        with np.errstate(divide="ignore"):
-            worth = benefit[usable] / block.curve.derivatives(block.low)[1][usable]
-        np.maximum.at(best_buy, component[program.nodes_of(name)[usable]], worth)
-    with np.errstate(divide="ignore"):
-        price = float(1 / np.sum(1 / best_buy[np.unique(component[leading])]))
-    return Solution(efforts, right.log_vector, weights / weights.sum(), price, {})
+    grouped = sp.csr_array((np.ones(pattern.size), (table.component, np.arange(pattern.size))))[
+        leading
+    ]
+    flows, rows = (
+        grouped @ pattern.entering @ sp.diags_array(flow),
+        grouped @ sp.diags_array(weights),
+    )
+    best_buy = np.zeros(len(leading))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for block in program.blocks.values():
+            benefit = (flows @ block.effect.scales + rows @ block.effect.drains).tocoo()
+            usable = (block.high > block.low)[benefit.col] & (benefit.data > 0)
+            worth = benefit.data / block.curve.derivatives(block.low)[1][benefit.col]
+            np.maximum.at(best_buy, benefit.row[usable], worth[usable])
+        price = float(1 / np.sum(1 / best_buy))
+    return Solution(efforts, right.log_vector, right.upper, weights / len(leading), price, {})

@@ -1,0 +1,64 @@
+"""Prepare for an outbreak: the lowest growth rate or R."""
+
+import math
+
+from epicordon.base.errors import EpicordonError
+from epicordon.model.problem import Problem
+from epicordon.planning.decision import Decision
+from epicordon.program.program import Limits, Program
+from epicordon.solvers.backends import backend_for
+from epicordon.solvers.search.convex import OPTIMAL_GAP, Answer, Search, claimed_value
+from epicordon.solvers.search.methods import best_answer
+
+
+def prepare(
+    problem: Problem, budget: float | None, target: float | None, limits: Limits
+) -> Decision:
+    """The best plan for the budget, or the cheapest for the target."""
+    objective, backend = problem.objective, backend_for(problem.model.solver)
+    value = None if target is None else objective.value_of(objective.figure_of_target(target))
+    program = problem.program(
+        problem.model.objective, math.inf if budget is None else budget, value
+    )
+    answer = best_answer(Search(program, problem.levers, backend, limits))
+    found = answer.candidate
+    status, remark = _verdict(problem, program, answer, target)
+    slope = objective.figure_of(found.value) if program.table.logarithmic else 1.0
+    return Decision(
+        [found.efforts],
+        objective.figure_of(answer.lower_bound),
+        answer.price * slope,
+        status,
+        backend.name,
+        (*answer.notes, *remark),
+        found.log_vector,
+    )
+
+
+def _verdict(
+    problem: Problem, program: Program, answer: Answer, target: float | None
+) -> tuple[str, list[str]]:
+    """The status, and a remark if the target was missed."""
+    value, tolerance = answer.candidate.value, OPTIMAL_GAP * program.unit
+    claimed = claimed_value(answer.candidate, program.target)
+    status = "optimal" if claimed <= answer.lower_bound + tolerance else "feasible"
+    if target is None or program.target is None or value <= program.target:
+        return status, []
+    objective = problem.objective
+    asked = f"{objective.target_label} of {target:g}"
+    reached = objective.figure_of_target(objective.figure_of(value))
+    if answer.lower_bound > program.target + 1e-9 * program.unit:
+        return "unreachable", [
+            f"No plan reaches {asked}. This one gives {reached:.7g}"
+            + (", the best there is." if status == "optimal" else ", the best that was found.")
+        ]
+    if value - program.target <= tolerance:
+        return status, [
+            "The target is at the limit of what is possible, and is missed by "
+            f"{abs(reached - target):.1e}."
+        ]
+    raise EpicordonError(
+        f"No plan was found that reaches {asked}, though one may exist. "
+        + " ".join(answer.notes)
+        + " Raise `time_limit` and `max_iterations`, or give a budget instead."
+    )
