@@ -1,4 +1,4 @@
-"""Vaccination. Its level is the share 1 − efficacy × coverage of susceptible people that remains."""
+"""Vaccination. Its level is the share that stays susceptible: 1 − efficacy × coverage."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ class Doses(Kind):
     def level_for(self, items: Rows, resource: Any, uncontrolled: Floats, given: float) -> Floats:
         if given > 1:
             raise EpicordonError(
-                f"vaccination.levels: {given:g} is above 1. Give the share of people who get a dose."
+                f"vaccination.levels: {given:g} is above 1. Give a share of the people."
             )
         return _remaining(items, resource, given)
 
@@ -68,8 +68,8 @@ def stock_of(items: Rows, resource: Vaccination, owner: Indices, count: int, per
     )
     if supply is not None and stock.units @ stock.least > supply.sum() * (1 + 1e-12):
         raise EpicordonError(
-            f"vaccination.minimum takes {stock.units @ stock.least:,.0f} doses, and `supply` brings "
-            f"{supply.sum():,.0f}. Lower the minimum, or raise the supply."
+            f"vaccination.minimum takes {stock.units @ stock.least:,.0f} doses, and `supply` "
+            f"brings {supply.sum():,.0f}. Lower the minimum, or raise the supply."
         )
     return stock
 

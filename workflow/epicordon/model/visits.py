@@ -26,8 +26,8 @@ class Visits:
         nodes.refuse(
             away > people * (1 + 1e-12),
             f"more people are away than live there: `stay` × its outgoing weights is "
-            f"{away[first]:,.0f}, and its population is {people[first]:,.0f}. Check that the weights "
-            "count residents of the source, for one day. Then change `mixing.stay` or `scale`.",
+            f"{away[first]:,.0f}, and its population is {people[first]:,.0f}. Check that the "
+            "weights count residents of the source, for one day. Change `mixing.stay` or `scale`.",
         )
         self._homes = np.concatenate([homes, nodes.rows])
         self._places = np.concatenate([network.targets[trips], nodes.rows])

@@ -76,7 +76,8 @@ class Levers:
         """Some of the levers."""
         parts = {field.name: getattr(self, field.name) for field in fields(Levers)}
         parts |= {key: part[rows] for key, part in parts.items() if isinstance(part, np.ndarray)}
-        return Levers(**parts | {"curve": self.curve.take(rows)})
+        parts["curve"] = self.curve.take(rows)
+        return Levers(**parts)
 
     def cost(self, effort: Floats) -> Floats:
         return np.where(effort > 0, self.curve.at(effort) + self.fixed_cost, 0.0)

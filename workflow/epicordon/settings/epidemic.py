@@ -159,6 +159,8 @@ class Epidemic(Settings):
 
 def _drop_superseded(given: dict[str, Any], changes: Mapping[str, Any]) -> None:
     """Remove the keys that cannot stand beside a case's own."""
+    mixing: Mapping[str, Any]
+    disease: Mapping[str, Any]
     mixing, disease = (
         changes[key] if isinstance(changes.get(key), Mapping) else {}
         for key in ("mixing", "disease")

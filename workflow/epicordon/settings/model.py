@@ -79,7 +79,9 @@ class Model(Epidemic):
     def _names_are_text(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return {} if given is None else given
-        cases = {str(name): {} if case is None else case for name, case in given.items()}
+        cases: dict[str, Any] = {
+            str(name): {} if case is None else case for name, case in given.items()
+        }
         for name, case in cases.items():
             if isinstance(case, Mapping) and "network" in case:
                 if type(case["network"]) not in (str, int):
@@ -171,6 +173,6 @@ class Model(Epidemic):
         supply = self.vaccination.supply if self.vaccination else None
         if isinstance(supply, tuple) and len(supply) != count:
             raise ValueError(
-                f"vaccination.supply lists {len(supply)} deliveries, but there are {count} periods. "
+                f"vaccination.supply lists {len(supply)} deliveries for {count} periods. "
                 "Give one for each period, or one number for all."
             )

@@ -35,8 +35,8 @@ class Scenario(Evidence, Model):
     """Amounts to spend: a list of numbers and ranges, one range, or `auto`, which runs from zero to
     saturation and covers the threshold. A scenario with `targets` has no budgets by default."""
     targets: tuple[float, ...] = ()
-    """What to reach at the least cost, as a list or a range: decay rates (0 is the threshold), values
-    of R, or counts of infections, as the objective is."""
+    """What to reach at the least cost, as a list or a range: decay rates (0 is the threshold),
+    values of R, or counts of infections, as the objective is."""
     grid: dict[str, tuple[Any, ...]] = Field(default_factory=dict)
     """Keys of the model, such as `disease.r0` or `traffic.floor`, each with a list or a range of
     values. Every combination is solved at every budget and target."""

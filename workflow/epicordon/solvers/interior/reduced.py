@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from epicordon.base.arrays import Floats
+from epicordon.base.arrays import Floats, Indices
 from epicordon.program.table import Pattern
 
 
@@ -137,8 +137,8 @@ class Matrix:
         return RowBlocks(own.first + first, own.cross + cross, own.second + second), levers
 
     @cached_property
-    def entries(self) -> tuple[Floats, Floats, Floats]:
-        """The rows, columns and values of the upper triangle. A cell may be listed several times."""
+    def entries(self) -> tuple[Indices, Indices, Floats]:
+        """The rows, columns and values of the upper triangle. A cell may come up again."""
         size, columns, rows = self.rows, self._pattern.columns, self._pattern.rows
         top, bottom = np.arange(2 * size).reshape(2, -1)
         coupling = self._forward.data

@@ -84,18 +84,30 @@ class Search:
         penalty = miss + self.program.tie_price * self.program.most_money if miss > 0 else 0.0
         return penalty + self.program.tie_price * candidate.spent
 
-    def proven(self, bound: Bound) -> float:
-        """The bound's value at the budget, or for a target at the best plan's spend."""
+    def money(self) -> float:
+        """What a bound must cover: the budget, or for a target the best plan's spend."""
         assert self.best is not None
         if self.program.target is None or self.best.value > self.program.target:
-            return bound.at(self.program.most_money)
-        return bound.at(self.best.spent)
+            return self.program.most_money
+        return self.best.spent
 
-    def closes(self, bound: Bound, accuracy: float = OPTIMAL_GAP) -> bool:
-        """Whether the bound shows that the best plan cannot be bettered."""
+    def proven(self, bound: Bound) -> float:
+        return bound.at(self.money())
+
+    def meets(self, lower_bound: float, accuracy: float = OPTIMAL_GAP) -> bool:
+        """Whether a lower bound shows that the best plan cannot be bettered."""
         assert self.best is not None
         value = claimed_value(self.best, self.program.target)
-        return value - self.proven(bound) <= accuracy * self.program.unit
+        return value - lower_bound <= accuracy * self.program.unit
+
+    def closes(self, bound: Bound, accuracy: float = OPTIMAL_GAP) -> bool:
+        return self.meets(self.proven(bound), accuracy)
+
+    def misses_target(self, lower_bound: float) -> bool:
+        """Whether the best plan misses a target that a lower bound has not ruled out."""
+        assert self.best is not None
+        target = self.program.target
+        return target is not None and lower_bound <= target < self.best.value
 
     def answer(self, bound: Bound, price: float) -> Answer:
         assert self.best is not None
@@ -132,19 +144,14 @@ def solve_convex(search: Search) -> Answer:
         bounds.append(search.bound(program, solution))
         search.offer(snapped(program, solution), solution)
         bound = max(bounds, key=search.proven)
-        if search.closes(bound, search.backend.accuracy) and not _missed(search, bound):
+        if search.closes(bound, search.backend.accuracy) and not search.misses_target(
+            search.proven(bound)
+        ):
             break
-    if not search.closes(bound) or _missed(search, bound):
+    if not search.closes(bound) or search.misses_target(search.proven(bound)):
         if search.offer(solution.efforts, solution) is search.best:
             search.notes["Very small efforts were kept, since the plan is worse without them."] = (
                 None
             )
         bound = max(bounds, key=search.proven)
     return search.answer(bound, program.marginal_value(solution))
-
-
-def _missed(search: Search, bound: Bound) -> bool:
-    """Whether the best plan misses a target that the bound has not ruled out."""
-    target = search.program.target
-    assert search.best is not None
-    return target is not None and search.proven(bound) <= target < search.best.value

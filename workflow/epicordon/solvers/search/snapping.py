@@ -37,6 +37,6 @@ def without_idle_efforts(program: Program, levers: Blocks, plan: Candidate) -> E
     if plan.value == -np.inf:
         return {name: block.least for name, block in levers.items()}
     sums = table.pattern.inflow(table.terms(plan.log_vector, plan.value))
-    binding = 1.0 * (sums - table.outflow > table.mass * plan.value)
+    binding = (sums - table.outflow > table.mass * plan.value).astype(float)
     needed = program.benefits(binding.take(table.pattern.rows), binding)
     return {n: np.where(needed[n] > 0, x, levers[n].least) for n, x in plan.efforts.items()}
