@@ -5,6 +5,7 @@ import pandas as pd
 
 import epicordon
 from epicordon.model.problem import build_problem
+from epicordon.planning.tables import tabulate
 from epicordon.settings.model import Model
 
 TRAFFIC = {"cost": "power", "p": 2, "floor": 0.2}
@@ -37,6 +38,11 @@ def random_network(seed, size=8, density=0.4):
 
 def problem_of(network, **model):
     return build_problem(network, Model.checked(RATES | model))
+
+
+def rates_of(problem, efforts):
+    edges, nodes, _ = tabulate(problem, [efforts])
+    return edges["allowed"].to_numpy(), nodes["beta"].to_numpy(), nodes["delta"].to_numpy()
 
 
 def spreading_matrix(network, allowed, beta, delta):

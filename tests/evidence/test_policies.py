@@ -16,6 +16,7 @@ from evidence.cases import (
     network_of,
     problem_of,
     random_network,
+    rates_of,
     spreading_matrix,
 )
 
@@ -50,7 +51,7 @@ def test_a_uniform_cut_leaves_every_route_the_share_of_its_closed_form():
     problem = problem_of(network, traffic=TRAFFIC)
     tuner = Tuner(problem, policy_named(problem, "uniform"), THOROUGH.trials)
     share = (1 + budget / (2 * (network.weights**-0.5).sum())) ** -2
-    allowed, _, _ = problem.rates(tuner.efforts(tuner.best(budget)))
+    allowed, _, _ = rates_of(problem, tuner.efforts(tuner.best(budget)))
     np.testing.assert_allclose(allowed, share * network.weights, rtol=1e-9)
 
 
@@ -63,7 +64,7 @@ def test_a_ranking_cuts_its_top_routes_first(name):
         of_nodes = {"eigenvector": eigenvector_centrality, "pagerank": pagerank}[name](network)
         score = of_nodes[network.sources] * of_nodes[network.targets]
     for schedule in policy_named(problem, name).schedules[0]:
-        allowed, _, _ = problem.rates({"traffic": schedule.effort(3.5)})
+        allowed, _, _ = rates_of(problem, {"traffic": schedule.effort(3.5)})
         shares = (allowed / network.weights)[np.lexsort((-network.weights, -score.round(9)))]
         assert (np.diff(shares) > -1e-9).all()
         assert shares[0] < shares[-1]
@@ -117,7 +118,7 @@ def test_every_policy_spends_all_it_can_within_bounds_caps_and_protections(budge
     for policy in simple_policies(problem, THOROUGH):
         tuner = Tuner(problem, policy, trials=10)
         tactic = tuner.best(budget)
-        allowed, beta, delta = problem.rates(tuner.efforts(tactic))
+        allowed, beta, delta = rates_of(problem, tuner.efforts(tactic))
         traffic = 2 * (allowed**-0.5 - weights**-0.5).sum()
         prevention = 0.33 * (1 / beta - 1 / 0.033).sum()
         spent = traffic + prevention + 100 * (delta - 0.1).sum()

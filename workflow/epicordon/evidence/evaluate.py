@@ -16,12 +16,13 @@ from epicordon.evidence.own_plan import read_efforts
 from epicordon.evidence.policies.comparison import LeastCost, least_cost, spending
 from epicordon.evidence.policies.tuning import least_containing
 from epicordon.ingest.faults import about
-from epicordon.model.problem import Efforts, Problem, build_problem
+from epicordon.model.problem import Problem, build_problem
 from epicordon.network.network import Network
 from epicordon.numerics.roots import last_within
-from epicordon.planning.plan import tabulate
 from epicordon.planning.planner import solve_problem
-from epicordon.program.levers import Lever
+from epicordon.planning.tables import tabulate
+from epicordon.program.effects import Efforts
+from epicordon.program.levers import Levers
 from epicordon.settings.model import Model
 
 log = logging.getLogger(__name__)
@@ -105,7 +106,7 @@ def _score(priced: Problem, efforts: Efforts, problem: Problem, least: LeastCost
     notes = [*least.notes, *optimal.notes]
     if optimal.status != "optimal":
         notes.append("The best plan found for the same money is not proven optimal.")
-    edges, nodes = tabulate(priced, efforts)
+    edges, nodes, _ = tabulate(priced, [efforts])
     threshold_cost = _threshold_cost(priced, efforts)
     return Evaluation(
         spent=spent,
@@ -143,7 +144,7 @@ def _threshold_cost(problem: Problem, efforts: Efforts) -> float:
     return problem.spent(scaled(least_containing(growth_rate, enough)))
 
 
-def _largest_factor(lever: Lever, effort: Floats) -> float:
+def _largest_factor(lever: Levers, effort: Floats) -> float:
     saturating = float((lever.reach[effort > 0] / effort[effort > 0]).max())
     if (cap := lever.cap) is None:
         return saturating

@@ -15,11 +15,12 @@ from epicordon.ingest.loading import opened_table
 from epicordon.ingest.tables.ids import difference, near_misses
 from epicordon.ingest.tables.numbers import read_numbers
 from epicordon.ingest.tables.table import Table
+from epicordon.model.levers import KINDS
 from epicordon.model.problem import Problem
-from epicordon.program.effects import Efforts
 from epicordon.network.network import Network
 from epicordon.planning.plan import Plan
 from epicordon.plugin.cost import RESOURCES
+from epicordon.program.effects import Efforts
 from epicordon.settings.network import FileOptions
 
 _RESOURCE_OF = {"cut": "traffic", "allowed": "traffic", "beta": "prevention", "delta": "correction"}
@@ -149,14 +150,19 @@ def _edge_rows(network: Network, table: Table, rows: Indices) -> Indices:
     return found
 
 
+def _levels(problem: Problem, efforts: Efforts) -> dict[str, Floats]:
+    levels = {name: KINDS[name].uncontrolled(problem.own).copy() for name in RESOURCES}
+    return levels | {n: problem.levers[n].item_levels(x, levels[n]) for n, x in efforts.items()}
+
+
 class _Draft:
     """The levels w, β and δ that the tables have set so far."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._uncontrolled = dict(zip(RESOURCES, problem.rates({}), strict=True))
-        self._limits = dict(zip(RESOURCES, problem.rates(problem.full_effort()), strict=True))
-        self._levels = dict(zip(RESOURCES, problem.rates({}), strict=True))
+        self._uncontrolled = _levels(problem, {})
+        self._limits = _levels(problem, problem.full_effort())
+        self._levels = _levels(problem, {})
         self._listed = {name: np.zeros(len(level), bool) for name, level in self._levels.items()}
 
     def enter(self, table: Table, entries: _Entries) -> None:

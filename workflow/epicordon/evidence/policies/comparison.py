@@ -12,9 +12,9 @@ from epicordon.evidence.findings import Findings
 from epicordon.evidence.policies.rules import THOROUGH, Policy, care_for, simple_policies
 from epicordon.evidence.policies.tuning import Tuner
 from epicordon.model.problem import Problem
-from epicordon.program.effects import Efforts
 from epicordon.planning.planner import solve_problem
 from epicordon.plugin.cost import RESOURCES
+from epicordon.program.effects import Efforts
 
 log = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ import scipy.sparse as sp
 from epicordon.base.arrays import Floats, Indices
 from epicordon.evidence.policies.spending import InOrder
 from epicordon.model.problem import Problem
-from epicordon.program.effects import Efforts
+from epicordon.program.effects import Efforts, controlled
 
 _SWEEPS = 30
 # Mixed into the last vector, so that a part of the network that takes the lead is seen at once.
@@ -106,39 +106,33 @@ class _Slopes:
     """First-order effects of all items. Each call starts from the eigenvectors of the last."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._right = self._left = np.ones(len(problem.delta))
-        targets = problem.network.targets
-        nodes = [
-            targets[lever.items] if name == "traffic" else lever.items
-            for name, lever in problem.levers.items()
+        self._problem, self._linear = problem, problem.linear("growth")
+        table = self._linear.table
+        self._component = table.component
+        self._right = self._left = np.ones(table.pattern.size)
+        rows = [
+            (effect.scales.T @ table.pattern.entering.T + effect.drains.T).argmax(axis=1)
+            for effect in self._linear.effects.values()
         ]
-        self.item_component = problem.component[np.concatenate(nodes)]
+        self.item_component = self._component[np.concatenate(rows)]
 
     def at(self, efforts: Efforts) -> tuple[Floats, Floats]:
         """The fall in growth rate from taking each item to its limit, and each component's rate."""
-        problem, cyclic = self._problem, self._problem.cyclic
-        sources, targets = problem.network.sources[cyclic], problem.network.targets[cyclic]
-        allowed, beta, delta = problem.rates(efforts)
-        rates = beta[targets] * allowed[cyclic]
-        row_starts = np.append(0, np.cumsum(np.bincount(targets, minlength=len(delta))))
-        spread = sp.csr_array((rates, sources, row_starts), shape=(len(delta),) * 2)
+        table = controlled(*self._linear, efforts)
+        pattern, rates, delta = table.pattern, table.coefficients, table.outflow
+        spread = sp.csr_array((rates, pattern.columns, pattern.row_starts), (len(delta),) * 2)
         self._right = right = self._follow(spread, delta, self._right)
         self._left = left = self._follow(spread.T, delta, self._left)
 
         importance = self._normalised(left * right)
-        flow = np.zeros(len(allowed))
-        flow[cyclic] = (importance / right)[targets] * rates * right[sources]
-        inflow = np.bincount(problem.network.targets, flow, len(delta)).astype(float)
-        falls = []
-        for name, lever in problem.levers.items():
-            if name == "correction":
-                falls.append(importance[lever.items] * lever.reach)
-            else:
-                affected = flow if name == "traffic" else inflow
-                falls.append(affected[lever.items] * -np.expm1(-lever.reach))
-        rate = np.bincount(problem.component, inflow - importance * delta).astype(float)
-        return np.concatenate(falls), rate
+        flow = (importance / right)[pattern.rows] * rates * right[pattern.columns]
+        falls = [
+            self._linear.effects[name].benefit(flow, importance)
+            * (lever.reach if lever.additive else -np.expm1(-lever.reach))
+            for name, lever in self._problem.levers.items()
+        ]
+        rate = np.bincount(self._component, pattern.inflow(flow) - importance * delta)
+        return np.concatenate(falls), rate.astype(float)
 
     def _follow(self, spread: sp.sparray, delta: Floats, vector: Floats) -> Floats:
         """Move toward the Perron vector of each component."""
@@ -150,5 +144,5 @@ class _Slopes:
 
     def _normalised(self, values: Floats) -> Floats:
         """Scaled to sum to 1 in each component."""
-        component = self._problem.component
+        component = self._component
         return values / np.maximum(np.bincount(component, values), 1e-300)[component]

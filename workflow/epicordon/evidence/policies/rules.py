@@ -11,7 +11,7 @@ from epicordon.evidence.policies.greedy import pick_greedily
 from epicordon.evidence.policies.spending import InOrder, InProportion, Schedule
 from epicordon.model.problem import Problem
 from epicordon.network.centrality import eigenvector_centrality, incoming_weight, pagerank
-from epicordon.program.levers import Lever
+from epicordon.program.levers import Levers
 
 # An item with no score waits for all that have one, but is reached in the end.
 _LEAST_SCORE = 1e-30
@@ -39,11 +39,11 @@ THOROUGH = Care((1, 0.8, 0.6, 0.4, 0.2), (1, 2, 4), greedy_rounds=250, trials=10
 
 def care_for(problem: Problem) -> Care:
     """Less on a larger network, where each trial costs more."""
-    if len(problem.cyclic) > 250_000:
+    if len(problem.network.edges) > 250_000:
         return Care((1, 0.6), (2,), greedy_rounds=50, trials=0)
     care = replace(THOROUGH, depths=_with_shallow_depths(problem, THOROUGH.depths))
     # With one resource there is no split to search for, and the trials are few anyway.
-    if len(problem.cyclic) > 20_000 and len(problem.levers) > 1:
+    if len(problem.network.edges) > 20_000 and len(problem.levers) > 1:
         return replace(care, trials=8)
     return care
 
@@ -115,5 +115,5 @@ def _greedy(problem: Problem, care: Care) -> Policy:
     return Policy(*names, schedules, picks.split)
 
 
-def _at_each_depth(lever: Lever, order: Indices, care: Care) -> tuple[Schedule, ...]:
+def _at_each_depth(lever: Levers, order: Indices, care: Care) -> tuple[Schedule, ...]:
     return tuple(InOrder(lever, order, depth) for depth in care.depths)

@@ -7,14 +7,14 @@ import numpy as np
 
 from epicordon.base.arrays import Floats, Indices
 from epicordon.numerics.roots import last_within
-from epicordon.program.levers import Lever
+from epicordon.program.levers import Levers
 
 # Efforts are searched in logarithms, over this many e-foldings below the first saturation.
 _SPAN = 200.0
 _PRECISION = 1e-11
 
 
-def _free_effort(lever: Lever) -> Floats:
+def _free_effort(lever: Levers) -> Floats:
     """Full effort on the items that cost nothing, which every policy takes."""
     return np.where(lever.cost(lever.reach) > 0, 0.0, lever.reach)
 
@@ -26,7 +26,7 @@ class InOrder:
     The item at which the money runs out gets what is left.
     """
 
-    lever: Lever
+    lever: Levers
     order: Indices
     depth: float = 1.0
 
@@ -67,7 +67,7 @@ class InOrder:
 class InProportion:
     """Give each item an effort in proportion to its score, up to its limit."""
 
-    lever: Lever
+    lever: Levers
     score: Floats
     """Positive for every item."""
 

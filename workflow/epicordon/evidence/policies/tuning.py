@@ -11,8 +11,8 @@ import numpy as np
 from epicordon.base.arrays import Floats
 from epicordon.evidence.policies.rules import Policy
 from epicordon.model.problem import Problem
-from epicordon.program.effects import Efforts
 from epicordon.numerics.roots import last_within
+from epicordon.program.effects import Efforts
 
 # Keeps a sum of rounded costs under the budget.
 _MARGIN = 1 - 1e-12
