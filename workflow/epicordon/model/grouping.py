@@ -22,7 +22,7 @@ class Grouping:
     """Every lever that a resource could have. A unit is a node, or with `group` a group."""
 
     def __init__(self, network: Network, resource: Resource) -> None:
-        self.network, self._resource = network, resource
+        self.network, self.resource = network, resource
         self.by = resource.by if isinstance(resource, Traffic) else None
         """None for a resource that acts on nodes."""
         self.shared = resource.group is not None or self.by not in (None, "route")
@@ -61,13 +61,13 @@ class Grouping:
             own_row = pd.Index(self.network.nodes["node"]).get_indexer(network.nodes["node"])
         unit = np.append(self._unit, -1)[own_row]
         protected = np.append(self._protected_nodes, False)[own_row]
-        if not isinstance(self._resource, Traffic):
+        if not isinstance(self.resource, Traffic):
             nodes = np.flatnonzero(~protected)
             return nodes, unit[nodes]
 
         sources, targets = network.sources, network.targets
         fixed = protected[sources] | protected[targets]
-        if self._resource.group is not None or not self._resource.self_loops:
+        if self.resource.group is not None or not self.resource.self_loops:
             fixed |= unit[sources] == unit[targets]
         if len(self._protected_routes):
             routes = _pair_key(own_row[sources], own_row[targets], len(self.network.nodes))
@@ -84,8 +84,8 @@ class Grouping:
 
     @cached_property
     def _protected_routes(self) -> Indices:
-        assert isinstance(self._resource, Traffic)
-        network, given = self.network, self._resource.protect_routes
+        assert isinstance(self.resource, Traffic)
+        network, given = self.network, self.resource.protect_routes
         with under_key("traffic.protect_routes"):
             if isinstance(given, Column):
                 edges = np.flatnonzero(network.edge_values(given.column))

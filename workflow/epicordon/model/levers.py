@@ -64,7 +64,10 @@ class ResourceLevers(Levers):
         """Each level as people give it: the share that remains, the recovery rate, or doses."""
         if self.stock is not None:
             return self.stock.units * -np.expm1(-effort)
-        return self.level(effort) / (1.0 if self.additive else self.uncontrolled)
+        shown = self.level(effort) / (1.0 if self.additive else self.uncontrolled)
+        for given in self.grouping.resource.levels or ():
+            shown[np.isclose(shown, given, rtol=1e-13, atol=0)] = given
+        return shown
 
     def effort_for(self, shown: Floats) -> Floats:
         """The inverse of `shown`. It does not check the limits."""

@@ -41,7 +41,8 @@ def _verdict(
     """The status, and a remark if the target was missed."""
     value, tolerance = answer.candidate.value, OPTIMAL_GAP * program.unit
     claimed = claimed_value(answer.candidate, program.target)
-    status = "optimal" if claimed <= answer.lower_bound + tolerance else "feasible"
+    proven = claimed <= answer.lower_bound + tolerance if answer.optimal is None else answer.optimal
+    status = "optimal" if proven else "feasible"
     if target is None or program.target is None or value <= program.target:
         return status, []
     objective = problem.objective

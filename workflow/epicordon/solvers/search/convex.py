@@ -33,6 +33,8 @@ class Answer:
     price: float
     """The fall in t that one more unit of money buys."""
     notes: tuple[str, ...] = ()
+    optimal: bool | None = None
+    """For a method that must prove more than the gap, whether it did."""
 
 
 @dataclass(eq=False)
