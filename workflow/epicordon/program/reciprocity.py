@@ -44,35 +44,53 @@ class Cells:
 
     def bound(self, solution: Solution, money: float, highest: float) -> float:
         """A lower bound, of at most `highest`, on t for every plan that costs at most `money`."""
-        lowest, step = highest - 0.1 * self.program.unit, 1e-10 * self.program.unit
-        if self._shortfall(solution, money, lowest) > 0:
-            return -np.inf
-        return last_within(lambda t: self._shortfall(solution, money, t), lowest, highest, step)
-
-    def _shortfall(self, solution: Solution, money: float, value: float) -> float:
-        """At most 0 if no plan for this money goes below `value`."""
         table = self.program.table
-        factors = sp.csc_array(sp.diags_array(table.outflow + table.mass * value) - self.within)
+        squares = np.where(table.passive, solution.weights * table.outflow, 0.0)
+        reference = self._shares(squares, highest)
+        if reference is None:
+            return highest
+        if not reference.any():
+            return -np.inf
+
+        def shortfall(value: float) -> float:
+            """At most 0 if no plan for this money goes below `value`."""
+            shares = self._shares(squares, value)
+            if shares is None:
+                return -1.0
+            # The prices suit `highest`, so the shares are brought to the size that they have there.
+            size = shares.sum() / reference.sum()
+            return float(squares.sum() - size * self._least(solution, money, shares / size))
+
+        lowest = highest - 0.1 * self.program.unit
+        if shortfall(lowest) > 0:
+            return -np.inf
+        return last_within(shortfall, lowest, highest, 1e-10 * self.program.unit)
+
+    def _shares(self, squares: Floats, value: float) -> Floats | None:
+        """Each cell's coefficient of s, given z². None if a cell outgrows `value` by itself."""
+        table = self.program.table
+        matrix = sp.csc_array(sp.diags_array(table.outflow + table.mass * value) - self.within)
         sources = np.column_stack([self.entry * np.exp(-value * table.divided), 0 * self.entry + 1])
         try:
-            occupancy, test = splu(factors).solve(sources).T
+            occupancy, test = splu(matrix).solve(sources).T
         except RuntimeError:
-            return -1.0
+            return None
         if (test <= 0).any():
-            return -1.0  # A cell grows faster than this by itself.
+            return None
         out = self.of_row @ sp.diags_array(np.maximum(occupancy, 0)) @ self.outward
-        squares = np.where(table.passive, solution.weights * table.outflow, 0.0)
-        shares = (out.multiply(self.inward).sqrt() @ np.sqrt(squares)) ** 2
+        return (out.multiply(self.inward).sqrt() @ np.sqrt(squares)) ** 2
 
+    def _least(self, solution: Solution, money: float, shares: Floats) -> float:
+        """A lower bound on Σ share × s over the plans that cost at most `money`."""
+        blocks = self.program.blocks
         least = shares.sum() - solution.budget_price * money
-        for name, block in self.program.blocks.items():
+        for name, block in blocks.items():
             share, price = self.moved[name] @ shares, solution.price(name)
-            ends = (
+            ends = [
                 price * block.curve.at(x) + share * np.expm1(-x) for x in (block.low, block.high)
-            )
+            ]
             least += np.minimum(*ends).sum()
-        least -= sum(p * self.program.blocks[n].cap for n, p in solution.cap_prices.items())
-        return float(squares.sum() - least)
+        return least - sum(price * blocks[name].cap for name, price in solution.cap_prices.items())
 
 
 def cells_of(program: Program) -> Cells | None:
