@@ -1,5 +1,7 @@
 """A point on the way to the optimum, and the quantities that follow from it."""
 
+from functools import cached_property
+
 import numpy as np
 
 from epicordon.base.arrays import Floats
@@ -49,6 +51,28 @@ class Iterate:
         self.prices = program.tie_price + multiplier[layout.money] @ layout.covers
         self.products = slack * multiplier
         self.gap = float(self.products.sum())
+
+        self.benefits = program.benefits(flow, weights)
+        barrier = multiplier[layout.boxes] / slack[layout.boxes]
+        box = layout.split(barrier[layout.lower] + barrier[layout.upper])
+        self.stiffness, self.pulls = {}, {}
+        """Each effort's priced curvature with that of its box, and its benefit less its price."""
+        for name, price in zip(program.blocks, self.prices, strict=True):
+            self.stiffness[name] = price * self.curvatures[name] + box[name]
+            self.pulls[name] = self.benefits[name] - price * self.slopes[name]
+
+    @cached_property
+    def overpayment(self) -> float:
+        """The money, in the unit of t, that goes on efforts whose cost outruns their benefit.
+
+        Newton's method descends a steep cost only slowly, and the gap does not show this.
+        """
+        layout, total = self.layout, 0.0
+        forces = layout.split(self.multiplier[layout.lower] - self.multiplier[layout.upper])
+        for name, pull in self.pulls.items():
+            excess = np.maximum(-pull - forces[name] - 1e-7 * self.benefits[name], 0)
+            total += excess @ (excess / (self.stiffness[name] + excess / layout.widths[name]))
+        return float(total)
 
     def infeasibility(self) -> float:
         """How far the constraints and the balance of flow are from holding, in the unit of t.

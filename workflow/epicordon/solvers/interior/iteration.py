@@ -64,7 +64,7 @@ def _iterates(layout: Layout) -> Iterator[tuple[Iterate, float]]:
         milestone, idle = np.inf, 0
         while idle < _PATIENCE[long]:
             # Long steps leave errors of second order, which the certificate forgives.
-            distance = point.gap + 0.03 * point.infeasibility()
+            distance = point.gap + point.overpayment + 0.03 * point.infeasibility()
             yield point, distance
             milestone, idle = (distance, 0) if distance < 0.8 * milestone else (milestone, idle + 1)
             try:

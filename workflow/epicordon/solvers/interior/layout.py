@@ -6,7 +6,8 @@ import numpy as np
 
 from epicordon.base.arrays import Floats
 from epicordon.program.effects import Efforts
-from epicordon.program.program import Program
+from epicordon.program.program import Block, Program
+from epicordon.numerics.curve import Exponential
 from epicordon.program.table import Pattern, Table
 from epicordon.solvers.interior.structure import sort_blocks
 
@@ -32,6 +33,9 @@ class Layout:
         self.money = slice(2 * count + size, None)
         self.low = np.concatenate([block.low for block in blocks.values()])
         self.width = np.concatenate([block.high for block in blocks.values()]) - self.low
+        self.gentle = {name for name, block in blocks.items() if _is_gentle(block)}
+        """The blocks whose costs cannot bend much more sharply within one step."""
+        self.widths = self.split(self.width)
 
         limits = {name: block.cap for name, block in blocks.items()} | {"budget": program.budget}
         self.limit_names = [name for name, limit in limits.items() if np.isfinite(limit)]
@@ -63,6 +67,11 @@ class Layout:
     def split(self, vector: Floats) -> Efforts:
         """A vector with a value for each effort, by block."""
         return {name: vector[part] for name, part in self._parts.items()}
+
+
+def _is_gentle(block: Block) -> bool:
+    terms = block.curve.terms
+    return all(isinstance(t, Exponential) and np.all(t.rate * block.high <= 2) for t in terms)
 
 
 def _with_target_as_row(program: Program) -> Program:

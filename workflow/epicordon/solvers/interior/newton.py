@@ -69,13 +69,7 @@ class Newton:
         self._pattern = pattern = table.pattern
         flow, weights = point.flow, point.weights
 
-        barrier = point.multiplier / point.slack
-        box = layout.split(barrier[layout.lower] + barrier[layout.upper])
-        benefits = layout.program.benefits(flow, weights)
-        stiffness, self._pull = {}, {}
-        for name, price in zip(benefits, point.prices, strict=True):
-            stiffness[name] = price * point.curvatures[name] + box[name]
-            self._pull[name] = benefits[name] - price * point.slopes[name]
+        benefits, stiffness = point.benefits, point.stiffness
 
         self._compliance: Floats | float = 0.0
         self._give: Floats | float = 0.0
@@ -108,7 +102,7 @@ class Newton:
             self._unit_loads.append(self._load({name: -slope for name, slope in slopes}))
         border = np.array([self._condense(load) for load in self._unit_loads])
         corner = np.array([self._border_rows(load) for load in self._unit_loads]).T
-        corner[1:, 1:] -= np.diag(1 / barrier[layout.money])
+        corner[1:, 1:] -= np.diag(point.slack[layout.money] / point.multiplier[layout.money])
         border_scale = np.append(layout.program.unit, point.multiplier[layout.money])
         shared = self._shared_part(coupling, stiffness, scale)
         solver.prepare(
@@ -122,7 +116,7 @@ class Newton:
         """
         point, layout = self._point, self._layout
         residual = point.weights * point.row_room
-        room, pushes = point.room, self._pull
+        room, pushes = point.room, point.pulls
         if aim is not None:
             wanted = aim / point.slack
             box = layout.split(wanted[layout.lower] - wanted[layout.upper])

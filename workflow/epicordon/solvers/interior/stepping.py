@@ -7,7 +7,7 @@ That halves the iterations but carries no guarantee, so cautious steps remain as
 
 import numpy as np
 
-from epicordon.base.arrays import Floats
+from epicordon.base.arrays import Floats, Mask
 from epicordon.solvers.interior.iterate import Iterate
 from epicordon.solvers.interior.layout import Layout
 from epicordon.solvers.interior.newton import Newton, Step
@@ -15,6 +15,8 @@ from epicordon.solvers.interior.newton import Newton, Step
 # The least share of its value that a slack or multiplier keeps in one step.
 _KEPT = 0.01
 _LEAST_CENTRING = 1e-3
+_SHARPEST_BEND = 2.0
+_HALVINGS = 30
 # The most that one step may change any log F, by whether it is long.
 _LONGEST_EXPONENT = {True: 4.0, False: 2.0}
 
@@ -30,27 +32,61 @@ def advance(point: Iterate, newton: Newton, long: bool) -> Iterate:
     second_order *= point.products
     reached = point.gap + point.products @ slack + point.products @ multiplier + second_order.sum()
     centring = float(np.clip(reached / point.gap, _LEAST_CENTRING**0.5, 1) ** 2)
-    if not long:
-        # The gap must not close far ahead of the constraints.
-        centring = min(1.0, max(centring, 0.03 * point.infeasibility() / point.gap))
+    # The gap must not close far ahead of the other conditions for an optimum.
+    lagging = 0.3 * point.overpayment + (0.0 if long else 0.03 * point.infeasibility())
+    centring = min(1.0, max(centring, lagging / point.gap))
     aim = centring * point.gap * layout.shares - second_order / length**1.5
 
     step = newton.step(aim, bend=predictor)
-    length = _length(layout, step, long)
     kept = max(_KEPT, 0.3 * centring) if long else _KEPT
-    slack = _moved(point.slack, step.slack, length, kept)
-    # Of an effort's two slacks, the smaller is the accurate one, and the one that was clipped.
+    step = step.scaled(_length(layout, step, long))
+    slack = _moved(point.slack, step.slack, kept)
+    _match_slacks(layout, slack)
+    multiplier = _moved(point.multiplier, step.multiplier, kept)
+    _stop_at_bends(point, slack, multiplier)
+    return Iterate(
+        layout, point.log_vector + step.log_vector, point.value + step.value, slack, multiplier
+    )
+
+
+def _match_slacks(layout: Layout, slack: Floats) -> None:
+    """Of an effort's two slacks, the smaller is the accurate one, and the one that was clipped."""
     lower, upper = slack[layout.lower], slack[layout.upper]
     nearer_low = lower < upper
     np.subtract(layout.width, lower, out=upper, where=nearer_low)
     np.subtract(layout.width, upper, out=lower, where=~nearer_low)
-    return Iterate(
-        layout,
-        point.log_vector + length * step.log_vector,
-        point.value + length * step.value,
-        slack,
-        _moved(point.multiplier, step.multiplier, length, kept),
-    )
+
+
+def _stop_at_bends(point: Iterate, slack: Floats, multiplier: Floats) -> None:
+    """A line search for each lever, which shortens its move where its cost bends more sharply than
+    Newton's method allowed for: at a knee, or on the way to a pole."""
+    layout = point.layout
+    places = layout.split(np.arange(layout.lower.stop))
+    moves = layout.split(slack[layout.lower] - point.slack[layout.lower])
+    for (name, block), price in zip(layout.program.blocks.items(), point.prices, strict=True):
+        if name in layout.gentle:
+            continue
+        levers = np.arange(len(block.low))
+
+        def too_far(share: Floats | float) -> Mask:
+            move = share * moves[name][levers]
+            slopes = curve.derivatives(point.efforts[name][levers] + move)[1]
+            surprise = price * np.abs(slopes - point.slopes[name][levers])
+            expected = point.stiffness[name][levers] * np.abs(moves[name][levers])
+            return ~(surprise <= _SHARPEST_BEND * expected + 1e-9 * price * np.abs(slopes))
+
+        curve = block.curve
+        levers = np.flatnonzero(too_far(1.0))
+        if not len(levers):
+            continue
+        curve, near, far = curve.take(levers), np.zeros(len(levers)), np.ones(len(levers))
+        for _ in range(_HALVINGS):
+            middle = (near + far) / 2
+            beyond = too_far(middle)
+            near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
+        for rows in (places[name][levers], places[name][levers] + layout.lower.stop):
+            for new, old in ((slack, point.slack), (multiplier, point.multiplier)):
+                new[rows] = old[rows] + far * (new[rows] - old[rows])
 
 
 def _length(layout: Layout, step: Step, long: bool) -> float:
@@ -60,8 +96,7 @@ def _length(layout: Layout, step: Step, long: bool) -> float:
     return 1 / max(1.0, fall / (1 - _KEPT), swing / _LONGEST_EXPONENT[long])
 
 
-def _moved(values: Floats, shares: Floats, length: float, kept: float) -> Floats:
-    factors = length * shares
-    factors += 1
+def _moved(values: Floats, shares: Floats, kept: float) -> Floats:
+    factors = shares + 1
     np.maximum(factors, kept, out=factors)
     return np.multiply(factors, values, out=factors)
