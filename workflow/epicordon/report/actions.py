@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from epicordon.base.atomic import atomic
 from epicordon.base.spreadsheet import defused
-from epicordon.base.storage import atomic
 from epicordon.network.network import Network, scale_of
 from epicordon.planning.plan import Plan
 from epicordon.report.figures.vocabulary import node_names

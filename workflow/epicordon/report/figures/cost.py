@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epicordon.base.arrays import Indices
+from epicordon.model.levers import ResourceLevers
 from epicordon.model.problem import Problem
-from epicordon.program.levers import Fit, Lever
+from epicordon.model.resources import Fit
 from epicordon.report.figures.style import (
     FULL_WIDTH,
     linear_ticks,
@@ -28,6 +29,8 @@ _LEVEL_LABELS = {
     "traffic": "Traffic allowed w",
     "prevention": "Infection rate β",
     "correction": "Recovery rate δ",
+    "distancing": "Share of contacts kept",
+    "vaccination": "Share left unprotected",
 }
 _LINES = ("-", (0, (4, 1.5)), (0, (1, 1.2)))
 _WIDE_RANGE = 50
@@ -42,7 +45,7 @@ def cost_figure(problem: Problem) -> Figure:
         return figure
     for panel, name in zip(axes, resources, strict=True):
         if name in problem.levers:
-            _draw_costs(panel, problem, problem.levers[name])
+            _draw_costs(panel, problem.levers[name])
         else:
             say_instead(panel, "Nothing that it may touch\naffects the growth rate.")
     title_panels(axes, [_title(problem, name) for name in resources])
@@ -65,20 +68,13 @@ def fit_figure(problem: Problem) -> Figure:
 
 
 def _title(problem: Problem, name: str) -> str:
-    return (
-        f"{RESOURCE_NAMES[name].capitalize()}: {clipped(problem.model.resources()[name].cost, 18)}"
-    )
+    cost = getattr(problem.model.resources()[name], "cost", "per dose")
+    return f"{RESOURCE_NAMES[name].capitalize()}: {clipped(cost, 18)}"
 
 
-def _draw_costs(axes: Axes, problem: Problem, lever: Lever) -> None:
-    colour, (typical, alike) = RESOURCE_COLOURS[lever.resource], _typical(lever)
-    some = Lever(
-        lever.resource,
-        lever.items[typical],
-        lever.uncontrolled[typical],
-        lever.limit[typical],
-        lever.curve.take(typical),
-    )
+def _draw_costs(axes: Axes, levers: ResourceLevers) -> None:
+    colour, (typical, alike) = RESOURCE_COLOURS[levers.resource], _typical(levers)
+    some = levers.take(typical)
     efforts = np.linspace(0, 1, 100)[:, None] * some.reach
     costs, levels = (np.array([of(effort) for effort in efforts]) for of in (some.cost, some.level))
     lines = [
@@ -86,13 +82,14 @@ def _draw_costs(axes: Axes, problem: Problem, lever: Lever) -> None:
         for cost, level, line in zip(costs.T, levels.T, _LINES, strict=False)
     ]
     ends = axes.plot(costs[-1], levels[-1], "o", color=colour)
-    kind = "route" if lever.resource == "traffic" else "node"
-    labels = [f"Each {kind}"] if alike else [_item_label(problem, some, row) for row in some.items]
+    kind = "route" if levers.resource == "traffic" else "node"
+    names = [clipped(name, 24) for name in levers.names.take(typical).to_pylist()]
+    labels = [f"Each {kind}"] if alike else names
     axes.legend([*lines, *ends], [*labels, "Saturation"], handlelength=2.4)
-    axes.set(xlabel=f"Investment in one {kind}", ylabel=_LEVEL_LABELS[lever.resource])
+    axes.set(xlabel=f"Investment in one {kind}", ylabel=_LEVEL_LABELS[levers.resource])
     axes.grid()
     linear_ticks(axes.xaxis, 4)
-    if levels.max() > _WIDE_RANGE * levels.min():
+    if levels.max() > _WIDE_RANGE * levels.min() > 0:
         axes.set_yscale("log")
         log_ticks(axes.yaxis)
     else:
@@ -100,20 +97,13 @@ def _draw_costs(axes: Axes, problem: Problem, lever: Lever) -> None:
         linear_ticks(axes.yaxis)
 
 
-def _typical(lever: Lever) -> tuple[Indices, bool]:
-    """The largest item, and those at the 90th and 50th percentiles; and whether all are alike."""
-    traits = np.c_[lever.uncontrolled, lever.cost(lever.reach), lever.limit]
+def _typical(levers: ResourceLevers) -> tuple[Indices, bool]:
+    """The largest lever, and those at the 90th and 50th percentiles; and whether all are alike."""
+    traits = np.c_[levers.uncontrolled, levers.cost(levers.reach), levers.limit]
     order = np.lexsort(traits.T[::-1])[::-1]
     picks = order[[0, len(order) // 10, len(order) // 2]]
     distinct = np.sort(np.unique(traits[picks], axis=0, return_index=True)[1])
     return picks[distinct], bool((traits == traits[0]).all())
-
-
-def _item_label(problem: Problem, lever: Lever, row: int) -> str:
-    if lever.resource != "traffic":
-        return clipped(problem.network.nodes["node"].iloc[row], 20)
-    edge = problem.network.edges.iloc[row]
-    return f"{clipped(edge['source'], 10)} → {clipped(edge['target'], 10)}"
 
 
 def _draw_fit(above: Axes, below: Axes, fit: Fit, colour: str) -> None:

@@ -57,7 +57,7 @@ class Ranking:
 def share_of_saturation(ranking: Ranking, problem: Problem, plan: Plan) -> Floats:
     """A route's investment over the most that it could take: the largest in each cell."""
     most = np.zeros(len(problem.network.edges))
-    if lever := problem.levers.get("traffic"):
-        most[lever.items] = lever.cost(lever.reach)
+    if levers := problem.levers.get("traffic"):
+        most = levers.item_costs(levers.reach, levers.fixed_cost, 1.0, len(most))
     shares = np.divide(plan.edges["cost"].to_numpy(), most, out=most, where=most > 0)
     return ranking.matrix(shares, np.maximum)

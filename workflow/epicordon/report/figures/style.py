@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
-from epicordon.base.storage import atomic
+from epicordon.base.atomic import atomic
 from epicordon.report.figures.vocabulary import FAINT, INK, MUTED, number, power_of_ten
 
 log = logging.getLogger(__name__)

@@ -16,8 +16,20 @@ OPTIMAL = "#12507b"
 ALARM = "#b3261e"
 SAFE = "#e8f3ec"
 
-RESOURCE_NAMES = {"traffic": "traffic limits", "prevention": "vaccines", "correction": "antidotes"}
-RESOURCE_COLOURS = {"traffic": "#1f6fa8", "prevention": "#e08e00", "correction": "#00896a"}
+RESOURCE_NAMES = {
+    "traffic": "traffic limits",
+    "prevention": "vaccines",
+    "correction": "antidotes",
+    "distancing": "distancing",
+    "vaccination": "doses",
+}
+RESOURCE_COLOURS = {
+    "traffic": "#1f6fa8",
+    "prevention": "#e08e00",
+    "correction": "#00896a",
+    "distancing": "#8456b0",
+    "vaccination": "#c8552b",
+}
 # From Okabe and Ito's set, which colour-blind readers can tell apart.
 SERIES_COLOURS = ("#6b7480", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9")
 

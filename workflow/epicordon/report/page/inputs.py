@@ -5,9 +5,9 @@ from typing import Any
 
 from epicordon.base.errors import some_of
 from epicordon.base.wording import counted
-from epicordon.plugin.catalogue import find_cost
 from epicordon.report.figures.vocabulary import RESOURCE_NAMES, clipped, number
 from epicordon.report.page.results import Results
+from epicordon.settings.resources import PricedResource
 
 
 def model_inputs(results: Results) -> list[tuple[str, str]]:
@@ -19,7 +19,7 @@ def model_inputs(results: Results) -> list[tuple[str, str]]:
         ("Recovery rate δ", _value(given["delta"])),
     ]
     for name, resource in model.resources().items():
-        formula = find_cost(resource.cost).value.formula
+        formula = resource.cost_function().formula if isinstance(resource, PricedResource) else ""
         text = _settings(given[name]) + (f"\ncost = {formula}" if formula else "")
         if (lever := results.problem.levers.get(name)) and lever.fit:
             text += f"\nlargest error of the fit: {number(lever.fit.max_error)}"

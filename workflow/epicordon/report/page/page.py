@@ -13,7 +13,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from PIL import Image
 
-from epicordon.base.storage import atomic
+from epicordon.base.atomic import atomic
 from epicordon.base.wording import counted
 from epicordon.report.figures import vocabulary
 from epicordon.report.figures.sweep import featured, spread

@@ -83,8 +83,8 @@ def _nodes(results: Results, rows: Indices, rank: Indices) -> dict[str, Any]:
         "id": [clipped(node, _LONGEST_TEXT) for node in network.nodes["node"].iloc[rows]],
         "name": [clipped(name, _LONGEST_TEXT) for name in node_names(network).iloc[rows]],
         "rank": rank[rows].tolist(),
-        "beta": _rounded(results.problem.beta[rows], 5),
-        "delta": _rounded(results.problem.delta[rows], 5),
+        "beta": _rounded(results.problem.own.beta[rows], 5),
+        "delta": _rounded(results.problem.own.delta[rows], 5),
         "total": len(network.nodes),
     }
     if (place := coordinates(network)) is None:
