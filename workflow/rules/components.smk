@@ -1,11 +1,7 @@
 rule components:
     """Find the strongly connected components."""
     input:
-        job=jobs.components,
-        network=[
-            "results/networks/{network}/edges.parquet",
-            "results/networks/{network}/nodes.parquet",
-        ],
+        unpack(this_run.inputs(jobs.components)),
     output:
         components="results/networks/{network}/components.parquet",
     log:
@@ -13,8 +9,8 @@ rule components:
     conda:
         environment
     resources:
-        **requests("components"),
+        **requests(this_run, jobs.components),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"

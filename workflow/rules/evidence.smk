@@ -1,14 +1,12 @@
 from epicordon.pipeline.scheduling.evidence import EvidenceJobs
 
-evidence_jobs = EvidenceJobs(jobs)
+evidence = EvidenceJobs(jobs)
 
 
 rule simulate:
     """Simulate the outbreak without a plan, and under each plan."""
     input:
-        job=evidence_jobs.simulate,
-        network=jobs.network_files,
-        sweep="results/scenarios/{scenario}/sweep.parquet",
+        unpack(this_run.inputs(evidence.simulate)),
     output:
         simulation="results/scenarios/{scenario}/simulation.parquet",
     log:
@@ -16,19 +14,17 @@ rule simulate:
     conda:
         environment
     resources:
-        **requests("simulate"),
+        **requests(this_run, evidence.simulate),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"
 
 
 rule compare:
     """Give the simple policies each plan's money."""
     input:
-        job=evidence_jobs.compare,
-        network=jobs.network_files,
-        sweep="results/scenarios/{scenario}/sweep.parquet",
+        unpack(this_run.inputs(evidence.compare)),
     output:
         comparison="results/scenarios/{scenario}/comparison.parquet",
     log:
@@ -36,18 +32,17 @@ rule compare:
     conda:
         environment
     resources:
-        **requests("compare"),
+        **requests(this_run, evidence.compare),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"
 
 
 rule threshold:
     """Find the least cost of containment, and what the simple policies need for it."""
     input:
-        job=evidence_jobs.threshold,
-        network=jobs.network_files,
+        unpack(this_run.inputs(evidence.threshold)),
     output:
         threshold="results/scenarios/{scenario}/threshold.parquet",
     log:
@@ -55,19 +50,17 @@ rule threshold:
     conda:
         environment
     resources:
-        **requests("threshold"),
+        **requests(this_run, evidence.threshold),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"
 
 
 rule evaluate:
     """Score the user's own plans."""
     input:
-        job=evidence_jobs.evaluate,
-        network=jobs.network_files,
-        plans=evidence_jobs.plan_files,
+        unpack(this_run.inputs(evidence.evaluate)),
     output:
         own_plans="results/scenarios/{scenario}/own_plans.parquet",
     log:
@@ -75,8 +68,8 @@ rule evaluate:
     conda:
         environment
     resources:
-        **requests("evaluate"),
+        **requests(this_run, evidence.evaluate),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"

@@ -6,10 +6,7 @@ presentation = PresentationJobs(jobs)
 rule figures:
     """Draw the paper's three figures, and the budget curve with the simple policies."""
     input:
-        job=presentation.figures,
-        network=jobs.network_files,
-        sweep="results/scenarios/{scenario}/sweep.parquet",
-        comparisons=presentation.comparisons,
+        unpack(this_run.inputs(presentation.figures)),
     output:
         **figure_files(report, *FIGURES),
     log:
@@ -17,18 +14,17 @@ rule figures:
     conda:
         environment
     resources:
-        **requests("figures"),
+        **requests(this_run, presentation.figures),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"
 
 
 rule grid_figure:
     """Set the points of a grid side by side."""
     input:
-        job=presentation.grid_figure,
-        sweep="results/scenarios/{scenario}/sweep.parquet",
+        unpack(this_run.inputs(presentation.grid_figure)),
     output:
         **figure_files(report, "grid"),
     log:
@@ -37,16 +33,15 @@ rule grid_figure:
     conda:
         environment
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"
 
 
 rule fit_figure:
     """Show how closely a fitted cost follows its points."""
     input:
-        job=presentation.fit_figure,
-        network=jobs.network_files,
+        unpack(this_run.inputs(presentation.fit_figure)),
     output:
         **figure_files(report, "fit"),
     log:
@@ -54,8 +49,8 @@ rule fit_figure:
     conda:
         environment
     resources:
-        **requests("figures"),
+        **requests(this_run, presentation.fit_figure),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"

@@ -1,8 +1,7 @@
 rule ingest:
     """Read a network's files: merge repeats, select nodes and scale the weights."""
     input:
-        job=jobs.ingest,
-        data=jobs.data_files,
+        unpack(this_run.inputs(jobs.ingest)),
     output:
         edges="results/networks/{network}/edges.parquet",
         nodes="results/networks/{network}/nodes.parquet",
@@ -12,8 +11,8 @@ rule ingest:
     conda:
         environment
     resources:
-        **requests("ingest"),
+        **requests(this_run, jobs.ingest),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"

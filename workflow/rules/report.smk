@@ -7,9 +7,7 @@ report: str(CAPTIONS / "workflow.rst")
 rule actions:
     """Write `actions.csv` into the folder of each of a scenario's plans."""
     input:
-        job=presentation.actions,
-        network=jobs.network_files,
-        sweep="results/scenarios/{scenario}/sweep.parquet",
+        unpack(this_run.inputs(presentation.actions)),
     output:
         done="results/scenarios/{scenario}/.actions",
     log:
@@ -17,19 +15,17 @@ rule actions:
     conda:
         environment
     resources:
-        **requests("actions"),
+        **requests(this_run, presentation.actions),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"
 
 
 rule report:
     """Present all scenarios in one page that works offline."""
     input:
-        job=presentation.report,
-        network=presentation.networks,
-        results=presentation.results,
+        unpack(this_run.inputs(presentation.report)),
     output:
         page=report(
             "results/report.html",
@@ -41,8 +37,8 @@ rule report:
     conda:
         environment
     resources:
-        **requests("report"),
+        **requests(this_run, presentation.report),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"

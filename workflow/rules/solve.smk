@@ -1,8 +1,7 @@
 rule solve:
     """Find and certify the best plan for one budget or target."""
     input:
-        job=jobs.solve,
-        network=jobs.network_files,
+        unpack(this_run.inputs(jobs.solve)),
     output:
         edges="results/scenarios/{scenario}/{plan}/edges.parquet",
         nodes="results/scenarios/{scenario}/{plan}/nodes.parquet",
@@ -14,11 +13,11 @@ rule solve:
     conda:
         environment
     resources:
-        **requests("solve"),
+        **requests(this_run, jobs.solve),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"
 
 
 rule solve_batch:
@@ -28,8 +27,7 @@ rule solve_batch:
     runs again, and when it is interrupted.
     """
     input:
-        job=jobs.solve_batch,
-        network=jobs.network_files,
+        unpack(this_run.inputs(jobs.solve_batch)),
     output:
         batch="results/scenarios/{scenario}/batches/{batch}.parquet",
     log:
@@ -37,8 +35,8 @@ rule solve_batch:
     conda:
         environment
     resources:
-        **requests("solve"),
+        **requests(this_run, jobs.solve_batch),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"

@@ -1,8 +1,7 @@
 checkpoint choose_budgets:
     """For `budgets: auto`, find the costs of saturation and of the threshold."""
     input:
-        job=jobs.choose_budgets,
-        network=jobs.network_files,
+        unpack(this_run.inputs(jobs.choose_budgets)),
     output:
         budgets="results/scenarios/{scenario}/.auto/budgets.json",
     log:
@@ -10,18 +9,17 @@ checkpoint choose_budgets:
     conda:
         environment
     resources:
-        **requests("budgets"),
+        **requests(this_run, jobs.choose_budgets),
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"
 
 
 rule sweep:
     """Gather a scenario's plans into one table."""
     input:
-        job=jobs.sweep,
-        summaries=jobs.summaries,
+        unpack(this_run.inputs(jobs.sweep)),
     output:
         sweep="results/scenarios/{scenario}/sweep.parquet",
     log:
@@ -30,6 +28,6 @@ rule sweep:
     conda:
         environment
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"

@@ -1,7 +1,7 @@
 rule download_world:
     """Fetch the world's air routes (GPL-3.0). It runs only for a config that names its outputs."""
     input:
-        job=lambda wildcards: jobs.job_file("download_world", "world", {}),
+        unpack(this_run.inputs(jobs.download_world)),
     output:
         routes="resources/world/routes.parquet",
         main_routes="resources/world/main_routes.parquet",
@@ -14,6 +14,6 @@ rule download_world:
     conda:
         environment
     params:
-        command=stage_command,
+        command=this_run.command,
     shell:
-        "{params.command} {log:q}"
+        "{params.command}"

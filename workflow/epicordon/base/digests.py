@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from epicordon.base import bundle
+from epicordon.base.errors import EpicordonError
 
 _EXAMPLE_DATA = Path("data/us_flights")
 
@@ -20,11 +21,18 @@ def locate(name: Path | str) -> Path:
 
 def file_digest(name: Path | str) -> str | None:
     """The SHA-256 of a file, or None if there is no such file."""
-    path = locate(name)
-    if not path.is_file():
+    digest = hashlib.sha256()
+    try:
+        with locate(name).open("rb", buffering=0) as file:
+            while block := file.read(2**16):
+                digest.update(block)
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
         return None
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise EpicordonError(
+            f"{name} cannot be read: {error.strerror}. Check its permissions."
+        ) from None
+    return digest.hexdigest()
 
 
 def value_digest(value: Any) -> str:

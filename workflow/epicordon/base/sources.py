@@ -9,18 +9,18 @@ Lookup = Callable[[str], Iterable[Path]]
 """The files of interest that importing an absolute, dotted name would run."""
 
 
-def with_imports(files: Iterable[Path], lookup: Lookup) -> set[Path]:
-    """The files, and all that they import: by a relative name, or by one that `lookup` knows."""
+def reachable(files: Iterable[Path], step: Callable[[Path], Iterable[Path]]) -> set[Path]:
+    """The files, and all that repeated steps lead to."""
     found: set[Path] = set()
     waiting = set(files)
     while waiting:
         found |= waiting
-        waiting = {file for module in waiting for file in imported_by(module, lookup)} - found
+        waiting = {file for module in waiting for file in step(module)} - found
     return found
 
 
 def imported_by(module: Path, lookup: Lookup) -> Iterator[Path]:
-    """One step of `with_imports`."""
+    """The files that a module imports: by a relative name, or by one that `lookup` knows."""
     for level, name in _imports(module.read_bytes()) if module.suffix == ".py" else ():
         yield from files_under(module.parents[level - 1], name) if level else lookup(name)
 

@@ -1,69 +1,89 @@
 """One job, as its stage sees it."""
 
 import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from epicordon import __version__
-from epicordon.base.digests import locate
+from epicordon.base.digests import file_digest
 from epicordon.base.storage import read_record
-from epicordon.pipeline.receipt import Receipt
+from epicordon.pipeline.cache import Order, Receipt
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "cvxpy", "clarabel", "qdldl", "snakemake")
 
 
 @dataclass
 class Job:
-    """A stage's settings and its named files."""
+    """An order that is being carried out, and the files that it is to write."""
 
-    settings: dict[str, Any]
-    input_paths: dict[str, list[Path]]
-    output_paths: dict[str, list[Path]]
-    code: str = ""
-    """A hash of the library code that the stage imports."""
-    files: dict[str, str | None] = field(default_factory=dict)
-    """The hash of each of the user's files that the job reads."""
-    plugins: dict[str, str] = field(default_factory=dict)
-    """A hash of each plugin that the job uses, by the name of its file."""
-    receipt: Receipt = field(default_factory=Receipt)
+    order: Order
+    output_names: dict[str, list[str]]
+    receipt: Receipt
+    afresh: bool = False
+    """Whether the user asked for the work to be done again, even where its parts are current."""
+    previous: Receipt = field(default_factory=Receipt)
+    """The receipt of the job's last run."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.order.settings
 
     def input(self, name: str) -> Path:
         """The one input of this name."""
-        (path,) = self.input_paths[name]
+        (path,) = self.inputs(name)
         return path
 
     def inputs(self, name: str) -> list[Path]:
         """All inputs of this name, which may be none."""
-        return self.input_paths.get(name, [])
+        return list(map(Path, self.order.inputs.get(name, ())))
 
     def output(self, name: str) -> Path:
         """The one output of this name."""
-        (path,) = self.output_paths[name]
+        (path,) = self.outputs(name)
         return path
 
     def outputs(self, name: str) -> list[Path]:
         """All outputs of this name, which may be none."""
-        return self.output_paths.get(name, [])
+        return list(map(Path, self.output_names.get(name, ())))
+
+    def wrote(self, path: Path | str) -> None:
+        """Enter a product in the receipt. The job's outputs are entered without this."""
+        self.receipt.products[str(path)] = file_digest(path)
+
+    @contextmanager
+    def receipted(self) -> Iterator[None]:
+        """Do the job's work in the block. There is no receipt until that ends without a fault."""
+        self.previous = self.order.receipt()
+        self.order.revoke()
+        yield
+        for name in chain.from_iterable(self.output_names.values()):
+            self.wrote(name)
+        self.order.sign(self.receipt)
 
     @cached_property
     def record(self) -> dict[str, Any]:
         """Where the job's results come from, to be stored with them."""
-        versions = {"epicordon": __version__, "python": platform.python_version()}
-        versions |= {library: version(library) for library in _LIBRARIES}
-        inputs = dict(self.files)
-        own = {locate(name).resolve() for name in self.files}
-        for path in chain.from_iterable(self.input_paths.values()):
-            # A user's own Parquet file is among `files`, and is the reader's to open.
-            if path.suffix == ".parquet" and path.resolve() not in own:
-                inputs |= read_record(path).get("inputs", {})
+        inputs = {name: self.receipt.inputs[name] for name in self.order.files}
+        for name in chain.from_iterable(self.order.inputs.values()):
+            if name.endswith(".parquet"):
+                inputs |= read_record(name).get("inputs", {})
         return {
             "settings": self.settings,
             "inputs": inputs,
-            "code": self.code,
-            "plugins": self.plugins,
-            "versions": versions,
+            "code": self.order.code,
+            "plugins": self.order.plugins,
+            "versions": versions(),
         }
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The versions of all that bears on a result."""
+    own = {"epicordon": __version__, "python": platform.python_version()}
+    return own | {library: version(library) for library in _LIBRARIES}

@@ -1,8 +1,10 @@
 """A job's log: all of it in a file, and what matters on the terminal."""
 
 import logging
+import os
 import time
 from pathlib import Path
+from typing import TextIO
 
 _PROGRESS_SECONDS = 5.0
 
@@ -30,7 +32,16 @@ class Terminal(logging.StreamHandler):
 
     def format(self, record: logging.LogRecord) -> str:
         level = f"{record.levelname.capitalize()}: " if record.levelno >= logging.WARNING else ""
-        return f"[{self._title}] {level}{record.getMessage()}"
+        return f"{start_of_line(self.stream)}[{self._title}] {level}{record.getMessage()}"
+
+
+def start_of_line(stream: TextIO) -> str:
+    """What wipes the line of progress that a run keeps at the foot of a terminal."""
+    return "\r\x1b[K" if is_terminal(stream) else ""
+
+
+def is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
 
 
 def start_logging(log: Path, title: str, warnings: list[str]) -> None:

@@ -17,7 +17,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from epicordon.base.sources import files_under, with_imports
+from epicordon.base.sources import files_under, imported_by, reachable
 from epicordon.plugin import hookspecs
 
 HOOKS = tuple(name for name in vars(hookspecs) if name.startswith("epicordon_"))
@@ -39,7 +39,7 @@ def with_helpers(plugin: Path) -> set[Path]:
         inner = _within(plugin.parent, name)
         return files_under(plugin.parent, inner) if inner else []
 
-    return with_imports([plugin], lookup)
+    return reachable([plugin], lambda module: imported_by(module, lookup))
 
 
 def package_for(folder: Path, sources: Iterable[tuple[Path, bytes]]) -> str:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from epicordon.base.console import show
-from epicordon.pipeline.scheduling.ledger import Ledger
+from epicordon.pipeline.cache import Order
+from epicordon.pipeline.scheduling.run import Run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,28 +17,30 @@ _MOST_ROWS = 24
 _MOST_MESSAGES = 8
 
 
-def close_run(ledger: Ledger, succeeded: bool) -> None:
+def close_run(run: Run, succeeded: bool) -> None:
     """Print the closing words. A failed solve fails the run only now, when all else is built."""
     # Imported late: pandas would slow the start of every run.
     from epicordon.base.storage import read_table
 
-    receipts, paragraphs = ledger.receipts(), []
-    finished = {job: receipt.products for job, receipt in receipts.items() if receipt.holds()}
-    for (stage, name), products in finished.items():
-        if stage == "sweep":
-            paragraphs.append(f"Scenario {name}\n{sweep_table(read_table(products[0]))}")
-    errors = [error for receipt in receipts.values() for error in receipt.errors]
-    # A job's name starts with that of its network or scenario.
+    receipts = run.receipts()
+    finished = [order for order, _, done in receipts if done]
+    paragraphs = [
+        f"Scenario {_subject(order)}\n{sweep_table(read_table(Path(order.results, order.name)))}"
+        for order in finished
+        if order.stage == "sweep"
+    ]
+    errors = [error for _, receipt, _ in receipts for error in receipt.errors]
     warnings = (
-        f"[{name.partition('/')[0]}] {warning}"
-        for (_, name), receipt in receipts.items()
+        f"[{_subject(order)}] {warning}"
+        for order, receipt, _ in receipts
         for warning in receipt.warnings
     )
     paragraphs += _messages("Warning", warnings)
     if finished:
-        report = next((files[0] for job, files in finished.items() if job[0] == "report"), None)
-        where = f"The results are in {Path('results').resolve()}"
-        paragraphs.append(f"{where}\nOpen {report} in a browser." if report else where)
+        where = f"The results are in {Path(run.results).resolve()}"
+        if any(order.stage == "report" for order in finished):
+            where += f"\nOpen {run.results}/report.html in a browser."
+        paragraphs.append(where)
     paragraphs += _messages("Error", errors)
     if errors or not succeeded:
         paragraphs.append(
@@ -46,6 +49,11 @@ def close_run(ledger: Ledger, succeeded: bool) -> None:
     show("\n\n".join(["", *paragraphs]) + "\n")
     if errors and succeeded:
         sys.exit(1)
+
+
+def _subject(order: Order) -> str:
+    """The network or scenario that a result belongs to."""
+    return order.name.split("/")[1] if "/" in order.name else order.stage
 
 
 def sweep_table(sweep: "pd.DataFrame") -> str:

@@ -1,43 +1,40 @@
-"""The input functions of the rules that produce evidence."""
+"""The jobs that produce evidence."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from epicordon.base.errors import EpicordonError
 from epicordon.pipeline.scheduling.jobs import Jobs
+from epicordon.pipeline.scheduling.work import Work
+
+SWEEP = ["sweep.parquet"]
 
 
 @dataclass(frozen=True)
 class EvidenceJobs:
-    """Each job gets only the settings that it reads, so that no other change reruns it."""
+    """Each method is named after a rule, takes a job's wildcards, and says what it is to do."""
 
     jobs: Jobs
 
-    def simulate(self, wildcards: Any) -> str:
-        settings = self._settings(wildcards, "simulation")
+    def simulate(self, wildcards: Any) -> Work:
+        name, settings = wildcards.scenario, self._settings(wildcards, "simulation")
         if settings["simulation"] is None:
             raise EpicordonError(
-                f"The scenario {wildcards.scenario!r} has `simulation: false`. Remove that line."
+                f"The scenario {name!r} has `simulation: false`. Remove that line."
             )
-        return self.jobs.scenario_job("simulate", wildcards.scenario, settings)
+        return self.jobs.on_model("simulate", name, "simulation.parquet", settings, sweep=SWEEP)
 
-    def compare(self, wildcards: Any) -> str:
-        return self.jobs.scenario_job("compare", wildcards.scenario)
+    def compare(self, wildcards: Any) -> Work:
+        return self.jobs.on_model("compare", wildcards.scenario, "comparison.parquet", sweep=SWEEP)
 
-    def threshold(self, wildcards: Any) -> str:
+    def threshold(self, wildcards: Any) -> Work:
         settings = self._settings(wildcards, "comparison")
-        return self.jobs.scenario_job("threshold", wildcards.scenario, settings)
+        return self.jobs.on_model("threshold", wildcards.scenario, "threshold.parquet", settings)
 
-    def evaluate(self, wildcards: Any) -> str:
-        settings, files = self._settings(wildcards, "own_plans"), self._plan_names(wildcards)
-        return self.jobs.scenario_job("evaluate", wildcards.scenario, settings, files)
-
-    def plan_files(self, wildcards: Any) -> list[str]:
-        return self.jobs.user_files(self._plan_names(wildcards))
-
-    def _plan_names(self, wildcards: Any) -> list[str]:
-        plans = self.jobs.settings.scenarios[wildcards.scenario].own_plans
-        return [file for files in plans.values() for file in files]
+    def evaluate(self, wildcards: Any) -> Work:
+        name, settings = wildcards.scenario, self._settings(wildcards, "own_plans")
+        files = [file for files in settings["own_plans"].values() for file in files]
+        return self.jobs.on_model("evaluate", name, "own_plans.parquet", settings, files)
 
     def _settings(self, wildcards: Any, key: str) -> dict[str, Any]:
         scenario = self.jobs.settings.scenarios[wildcards.scenario]

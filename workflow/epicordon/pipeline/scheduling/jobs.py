@@ -1,9 +1,11 @@
-"""The jobs that a config asks for: the functions that the rules name as their inputs."""
+"""The jobs that a config asks for, from reading a network to gathering a sweep."""
 
 import json
 import math
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +13,11 @@ from epicordon.base.digests import locate
 from epicordon.base.errors import EpicordonError, suggest
 from epicordon.base.names import parse_plan_name
 from epicordon.pipeline.scheduling.fingerprint import plugin_digests
-from epicordon.pipeline.scheduling.ledger import FOLDER, Ledger
 from epicordon.pipeline.scheduling.requests import is_small
+from epicordon.pipeline.scheduling.run import Run
+from epicordon.pipeline.scheduling.work import Work
 from epicordon.settings.config import Config
+from epicordon.settings.grid import Point
 from epicordon.settings.model import Model
 
 # A scenario with more plans than this solves them in batches.
@@ -23,134 +27,197 @@ _SWEPT = {*Model.model_fields, "network", "budgets", "targets", "grid"}
 
 
 class Jobs:
-    """Methods that take `wildcards` are input functions."""
+    """A method that is named after a rule takes a job's wildcards, and says what it is to do."""
 
-    def __init__(self, settings: Config, workflow: Any, checkpoints: Any, local: Any) -> None:
-        """The last three are the Snakefile's globals of these names."""
-        self.settings = settings
-        self._workflow, self._checkpoints, self._local = workflow, checkpoints, local
-        # An importing workflow may put a prefix before every path.
-        self._real_path = workflow.modifier.path_modifier.replace_prefix
-        self.ledger = Ledger(self._real_path(FOLDER), in_charge=workflow.is_main_process)
-        self.job_file = self.ledger.job_file
+    def __init__(self, settings: Config, run: Run, checkpoints: Any) -> None:
+        """`checkpoints` is the Snakefile's global of that name."""
+        self.settings, self._run, self._checkpoints = settings, run, checkpoints
+        # A large grid has many batches, and each would work these out again.
+        self._plan_names = lru_cache(maxsize=64)(self._list_plans)
+        self.network_names = lru_cache(maxsize=None)(self._list_networks)
+        run.users_plans = {locate(file).resolve() for file in self.own_plan_files()}
 
     def everything(self, wildcards: Any) -> list[str]:
         """What a run builds when it is given no target."""
-        files = [file for name in self.settings.networks for file in self.network_files_of(name)]
-        files += [f"results/scenarios/{name}/sweep.parquet" for name in self.settings.scenarios]
+        files = network_files(self.settings.networks)
+        files += [in_scenario(name, "sweep.parquet") for name in self.settings.scenarios]
         return [*files, "results/report.html"] if self.settings.scenarios else files
 
-    def user_files(self, names: Iterable[Path | str]) -> list[str]:
-        """The files as inputs, so that another rule may make them. No prefix applies to them.
-
-        The example's data is left out: its path differs from one installation to the next.
-        """
-        paths = [path for name in names if (path := Path(name).expanduser()) == locate(name)]
-        return [self._local(str(path)) for path in paths]
-
-    def network_files_of(self, network: str) -> list[str]:
-        tables = ("edges", "nodes", "components")
-        return [f"results/networks/{network}/{table}.parquet" for table in tables]
-
-    def network_files(self, wildcards: Any) -> list[str]:
-        return self.network_files_of(self.settings.scenarios[wildcards.scenario].network)
-
-    def data_files(self, wildcards: Any) -> list[str]:
-        return self.user_files(self.settings.networks[wildcards.network].input_files())
-
-    def ingest(self, wildcards: Any) -> str:
+    def ingest(self, wildcards: Any) -> Work:
         network = self.settings.networks[wildcards.network]
-        settings = network.model_dump(mode="json", exclude={"components"})
-        plugins, files = network.plugin_files(), network.input_files()
-        return self.job_file("ingest", wildcards.network, settings, plugins, files)
+        return Work(
+            "ingest",
+            f"results/networks/{wildcards.network}/edges.parquet",
+            network.model_dump(mode="json", exclude={"components"}),
+            plugins=network.plugin_files(),
+            files=network.input_files(),
+        )
 
-    def components(self, wildcards: Any) -> str:
+    def components(self, wildcards: Any) -> Work:
+        *tables, output = network_files([wildcards.network])
         keep = self.settings.networks[wildcards.network].components
-        return self.job_file("components", wildcards.network, {"components": keep})
+        return Work("components", output, {"components": keep}, {"network": tables})
 
-    def scenario_job(
-        self,
-        stage: str,
-        scenario: str,
-        settings: dict[str, Any] | None = None,
-        files: Iterable[Path | str] = (),
-    ) -> str:
-        """The file of a job that works with a scenario's model, or the first in its grid."""
-        name, point = next(iter(self.settings.scenarios[scenario].points.items()))
-        model = {"model": point.model.model_dump(mode="json"), "point": name}
-        settings = {**self._network_settings(scenario), **model, **(settings or {})}
-        return self.job_file(stage, scenario, settings, point.model.plugin_files(), files)
+    def download_world(self, wildcards: Any) -> Work:
+        return Work("download_world", "resources/world/routes.parquet")
 
-    def choose_budgets(self, wildcards: Any) -> str:
-        points = self.settings.scenarios[wildcards.scenario].points
-        return self.job_file("budgets", wildcards.scenario, self._models(wildcards, points))
+    def choose_budgets(self, wildcards: Any) -> Work:
+        points = list(self.settings.scenarios[wildcards.scenario].points)
+        # Each point takes two solves.
+        return self._solving("budgets", wildcards.scenario, ".auto/budgets.json", points * 2)
 
-    def solve(self, wildcards: Any) -> str:
-        return self._solve_job(wildcards, wildcards.plan, [wildcards.plan])
+    def solve(self, wildcards: Any) -> Work:
+        name, (point, question) = wildcards.scenario, parse_plan_name(wildcards.plan)
+        model = self._point(name, point).model
+        settings = self._network_settings(name) | {"model": model.model_dump(mode="json")}
+        return Work(
+            "solve",
+            in_scenario(name, f"{wildcards.plan}/summary.parquet"),
+            settings | question,
+            self.network_inputs(name),
+            model.plugin_files(),
+            solves=objectives([model]),
+        )
 
-    def solve_batch(self, wildcards: Any) -> str:
-        return self._solve_job(wildcards, f"batches/{wildcards.batch}", self._batch(wildcards))
+    def solve_batch(self, wildcards: Any) -> Work:
+        plans = batches(self.plans(wildcards.scenario))[int(wildcards.batch)]
+        points = [parse_plan_name(plan)[0] for plan in plans]
+        output = f"batches/{wildcards.batch}.parquet"
+        return self._solving("solve", wildcards.scenario, output, points, plans=plans)
 
     def solve_group(self, wildcards: Any) -> str | None:
         """Solves that take seconds share a place in a cluster's queue, if a profile sizes it."""
-        if _GROUP not in self._workflow.group_settings.group_components:
+        workflow = self._run.workflow
+        if _GROUP not in workflow.group_settings.group_components:
             return None
-        name = self.settings.scenarios[wildcards.scenario].network
-        stored = Path(self._real_path(self.network_files_of(name)[0]))
-        return _GROUP if is_small(self.settings.networks[name], stored) else None
+        if not self._run.is_planning:
+            return _GROUP if len(workflow.dag_settings.target_jobs) > 1 else None
+        small = (
+            is_small(self.settings.networks[name], self._run.real_path(network_files([name])[0]))
+            for name in self.network_names(wildcards.scenario)
+        )
+        return _GROUP if all(small) else None
 
-    def summaries(self, wildcards: Any) -> list[str]:
-        """The tables that hold the sweep's rows, in its order."""
-        folder, plans = f"results/scenarios/{wildcards.scenario}", self._plans(wildcards)
+    def sweep(self, wildcards: Any) -> Work:
+        name, scenario = wildcards.scenario, self.settings.scenarios[wildcards.scenario]
+        plans = self.plans(name)
         if len(plans) <= MOST_SINGLE_SOLVES:
-            return [f"{folder}/{plan}/summary.parquet" for plan in plans]
-        return [f"{folder}/batches/{number}.parquet" for number in range(len(batches(plans)))]
-
-    def sweep(self, wildcards: Any) -> str:
-        scenario = self.settings.scenarios[wildcards.scenario]
+            tables = [f"{plan}/summary.parquet" for plan in plans]
+        else:
+            tables = [f"batches/{number}.parquet" for number in range(len(batches(plans)))]
         settings = {
-            **self._network_settings(wildcards.scenario),
+            **self._network_settings(name),
             "scenario": scenario.model_dump(mode="json", include=_SWEPT),
-            "plans": self._plans(wildcards),
+            "plans": plans,
             "values": {name: point.values for name, point in scenario.points.items()},
         }
-        plugins = {
-            file for point in scenario.points.values() for file in point.model.plugin_files()
-        }
-        return self.job_file("sweep", wildcards.scenario, settings, plugins)
+        return Work(
+            "sweep",
+            in_scenario(name, "sweep.parquet"),
+            settings,
+            {"summaries": [in_scenario(name, table) for table in tables]},
+            _plugins(point.model for point in scenario.points.values()),
+        )
 
-    def _plans(self, wildcards: Any) -> list[str]:
-        scenario, chosen = self.settings.scenarios[wildcards.scenario], {}
-        if scenario.budgets == "auto":
-            job = self._checkpoints.choose_budgets.get(scenario=wildcards.scenario)
-            chosen = json.loads(Path(job.output.budgets).read_text())
-        return scenario.plan_names(chosen)
+    def on_model(
+        self,
+        stage: str,
+        scenario: str,
+        output: str,
+        settings: dict[str, Any] | None = None,
+        files: Sequence[Path | str] = (),
+        **tables: list[str],
+    ) -> Work:
+        """A job that works with a scenario's model, or the first in its grid.
 
-    def _batch(self, wildcards: Any) -> list[str]:
-        return batches(self._plans(wildcards))[int(wildcards.batch)]
+        `output` and `tables`, the other inputs by name, are in the scenario's folder.
+        """
+        name, point = next(iter(self.settings.scenarios[scenario].points.items()))
+        model = {"model": point.model.model_dump(mode="json"), "point": name}
+        inputs = {key: [in_scenario(scenario, each) for each in tables[key]] for key in tables}
+        return Work(
+            stage,
+            in_scenario(scenario, output),
+            {**self._network_settings(scenario), **model, **(settings or {})},
+            self.network_inputs(scenario) | inputs,
+            point.model.plugin_files(),
+            files,
+            objectives([point.model]),
+        )
 
-    def _solve_job(self, wildcards: Any, name: str, plans: list[str]) -> str:
-        points = dict.fromkeys(parse_plan_name(plan)[0] for plan in plans)
-        settings = {**self._models(wildcards, points), "plans": plans}
-        return self.job_file("solve", f"{wildcards.scenario}/{name}", settings)
+    def network_inputs(self, scenario: str) -> dict[str, list[str]]:
+        """The scenario's own network, and those of its cases and its schedule."""
+        own, *others = self.network_names(scenario)
+        return {"network": network_files([own]), "other_networks": network_files(others)}
 
-    def _models(self, wildcards: Any, names: Iterable[str]) -> dict[str, Any]:
-        points, models = self.settings.scenarios[wildcards.scenario].points, {}
-        for name in names:
-            if name not in points:
-                raise EpicordonError(
-                    f"The scenario {wildcards.scenario!r} has no grid point {name!r}. "
-                    f"{suggest(name, filter(None, points))}"
-                )
-            models[name] = {
-                "model": points[name].model.model_dump(mode="json"),
-                "plugins": plugin_digests(points[name].model.plugin_files()),
+    def own_plan_files(self) -> list[str]:
+        """The files that any scenario names in `own_plans`."""
+        plans = (
+            plan for each in self.settings.scenarios.values() for plan in each.own_plans.values()
+        )
+        return sorted({file for files in plans for file in files})
+
+    def plans(self, scenario: str) -> list[str]:
+        """The folder of each of the scenario's plans, in the sweep's order."""
+        chosen = "{}"
+        if self.settings.scenarios[scenario].budgets == "auto":
+            job = self._checkpoints.choose_budgets.get(scenario=scenario)
+            chosen = Path(job.output.budgets).read_text()
+        return self._plan_names(scenario, chosen)
+
+    def _list_plans(self, scenario: str, chosen: str) -> list[str]:
+        return self.settings.scenarios[scenario].plan_names(json.loads(chosen))
+
+    def _list_networks(self, scenario: str) -> list[str]:
+        return [self.settings.scenarios[scenario].network]
+
+    def _solving(
+        self, stage: str, scenario: str, output: str, points: list[str], **settings: Any
+    ) -> Work:
+        """A job that solves many plans, one for each entry of `points`."""
+        models = {name: self._point(scenario, name).model for name in points}
+        settings["points"] = {
+            name: {
+                "model": model.model_dump(mode="json"),
+                "plugins": plugin_digests(model.plugin_files()),
             }
-        return {**self._network_settings(wildcards.scenario), "points": models}
+            for name, model in models.items()
+        }
+        return Work(
+            stage,
+            in_scenario(scenario, output),
+            self._network_settings(scenario) | settings,
+            self.network_inputs(scenario),
+            _plugins(models.values()),
+            solves=objectives(models[name] for name in points),
+        )
+
+    def _point(self, scenario: str, name: str) -> Point:
+        points = self.settings.scenarios[scenario].points
+        if name not in points:
+            raise EpicordonError(
+                f"The scenario {scenario!r} has no grid point {name!r}. "
+                f"{suggest(name, filter(None, points))}"
+            )
+        return points[name]
 
     def _network_settings(self, scenario: str) -> dict[str, Any]:
         network = self.settings.networks[self.settings.scenarios[scenario].network]
         return {"network": network.model_dump(mode="json")}
+
+
+def in_scenario(scenario: str, file: str) -> str:
+    return f"results/scenarios/{scenario}/{file}"
+
+
+def network_files(networks: Iterable[str]) -> list[str]:
+    tables = ("edges", "nodes", "components")
+    return [f"results/networks/{name}/{table}.parquet" for name in networks for table in tables]
+
+
+def objectives(models: Iterable[Model]) -> dict[str, int]:
+    """How many of the models have each objective."""
+    return Counter("growth" for model in models)
 
 
 def batches(plans: list[str]) -> list[list[str]]:
@@ -160,6 +227,10 @@ def batches(plans: list[str]) -> list[list[str]]:
     return [plans[start : start + size] for start in range(0, len(plans), size)]
 
 
-def one_of(names: Iterable[str]) -> str:
-    """A wildcard constraint that matches just these names."""
-    return "|".join(map(re.escape, names)) or "(?!)"
+def one_of(names: Iterable[str], run: Run) -> str:
+    """A wildcard constraint that matches just these names. A cluster job knows none of them."""
+    return ("|".join(map(re.escape, names)) or "(?!)") if run.is_planning else "[^/]+"
+
+
+def _plugins(models: Iterable[Model]) -> set[Path]:
+    return {file for model in models for file in model.plugin_files()}

@@ -1,11 +1,13 @@
-"""The input functions of the rules for the figures, the lists of actions and the report."""
+"""The jobs for the figures, the lists of actions and the report."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from epicordon.base.errors import EpicordonError
-from epicordon.pipeline.scheduling.jobs import Jobs
+from epicordon.pipeline.scheduling.evidence import SWEEP
+from epicordon.pipeline.scheduling.jobs import Jobs, in_scenario, network_files
+from epicordon.pipeline.scheduling.work import Work
 from epicordon.plugin.cost import Cost
 
 CAPTIONS = Path(__file__).resolve().parents[2] / "report" / "captions"
@@ -14,30 +16,33 @@ FIGURES = ("cost", "matrix", "centrality", "budget")
 
 @dataclass(frozen=True)
 class PresentationJobs:
-    """Methods that take `wildcards` are input functions."""
+    """Each method is named after a rule, takes a job's wildcards, and says what it is to do."""
 
     jobs: Jobs
 
-    def figures(self, wildcards: Any) -> str:
-        budget = self.jobs.settings.scenarios[wildcards.scenario].featured_budget
-        return self.jobs.scenario_job("figures", wildcards.scenario, {"featured_budget": budget})
+    def figures(self, wildcards: Any) -> Work:
+        name = wildcards.scenario
+        settings = {"featured_budget": self.jobs.settings.scenarios[name].featured_budget}
+        tables = {"sweep": SWEEP, "comparisons": self._comparisons(name)}
+        return self.jobs.on_model("figures", name, "figures/budget.png", settings, (), **tables)
 
-    def comparisons(self, wildcards: Any) -> list[str]:
-        return self._comparisons(wildcards.scenario)
+    def grid_figure(self, wildcards: Any) -> Work:
+        name = wildcards.scenario
+        if not self.jobs.settings.scenarios[name].grid:
+            raise EpicordonError(f"The scenario {name!r} has no `grid` to draw.")
+        return Work("grid_figure", in_scenario(name, "figures/grid.png"), {}, _sweep_of(name))
 
-    def grid_figure(self, wildcards: Any) -> str:
-        if not self.jobs.settings.scenarios[wildcards.scenario].grid:
-            raise EpicordonError(f"The scenario {wildcards.scenario!r} has no `grid` to draw.")
-        return self.jobs.job_file("grid_figure", wildcards.scenario, {})
+    def fit_figure(self, wildcards: Any) -> Work:
+        return self.jobs.on_model("fit_figure", wildcards.scenario, "figures/fit.png")
 
-    def fit_figure(self, wildcards: Any) -> str:
-        return self.jobs.scenario_job("fit_figure", wildcards.scenario)
+    def actions(self, wildcards: Any) -> Work:
+        name = wildcards.scenario
+        named = [file for file in self.jobs.own_plan_files() if Path(file).name == "actions.csv"]
+        inputs = self.jobs.network_inputs(name) | _sweep_of(name)
+        return Work("actions", in_scenario(name, ".actions"), {"own_plans": named}, inputs)
 
-    def actions(self, wildcards: Any) -> str:
-        return self.jobs.job_file("actions", wildcards.scenario, {})
-
-    def report(self, wildcards: Any) -> str:
-        scenarios, plugins = [], set()
+    def report(self, wildcards: Any) -> Work:
+        scenarios, plugins, networks, results = [], set(), {}, []
         for name, scenario in self.jobs.settings.scenarios.items():
             point, first = next(iter(scenario.points.items()))
             model = first.model.model_dump(mode="json")
@@ -45,21 +50,17 @@ class PresentationJobs:
                 {"name": name, "network": scenario.network, "point": point, "model": model}
             )
             plugins.update(first.model.plugin_files())
-        return self.jobs.job_file("report", "page", {"scenarios": scenarios}, plugins)
+            networks |= dict.fromkeys(self.jobs.network_names(name))
+            results += [in_scenario(name, file) for file in self._results(name)]
+        accounts = [f"results/networks/{name}/ingest.parquet" for name in networks]
+        inputs = {"network": network_files(networks) + accounts, "results": results}
+        return Work("report", "results/report.html", {"scenarios": scenarios}, inputs, plugins)
 
-    def networks(self, wildcards: Any) -> list[str]:
-        names = dict.fromkeys(each.network for each in self.jobs.settings.scenarios.values())
-        files = [file for name in names for file in self.jobs.network_files_of(name)]
-        return files + [f"results/networks/{name}/ingest.parquet" for name in names]
-
-    def results(self, wildcards: Any) -> list[str]:
-        """Each scenario's tables and figures, and the mark that its actions are written."""
-        files = []
-        for name, scenario in self.jobs.settings.scenarios.items():
-            own = ["sweep.parquet", ".actions", *(f"figures/{f}.png" for f in self._figures(name))]
-            own += ["simulation.parquet"] if scenario.simulation else []
-            files += [f"results/scenarios/{name}/{file}" for file in own] + self._comparisons(name)
-        return files
+    def _results(self, name: str) -> list[str]:
+        """A scenario's tables and figures, and the mark that its actions are written."""
+        files = [*SWEEP, ".actions", *(f"figures/{f}.png" for f in self._figures(name))]
+        files += ["simulation.parquet"] if self.jobs.settings.scenarios[name].simulation else []
+        return files + self._comparisons(name)
 
     def _comparisons(self, name: str) -> list[str]:
         scenario = self.jobs.settings.scenarios[name]
@@ -68,7 +69,7 @@ class PresentationJobs:
             "comparison": scenario.comparison,
             "own_plans": scenario.own_plans,
         }
-        return [f"results/scenarios/{name}/{table}.parquet" for table in made if made[table]]
+        return [f"{table}.parquet" for table in made if made[table]]
 
     def _figures(self, name: str) -> list[str]:
         scenario = self.jobs.settings.scenarios[name]
@@ -91,3 +92,7 @@ def figure_files(report: Any, *figures: str) -> dict[str, list[Any]]:
         ]
         for figure in figures
     }
+
+
+def _sweep_of(scenario: str) -> dict[str, list[str]]:
+    return {"sweep": [in_scenario(scenario, "sweep.parquet")]}

@@ -1,12 +1,13 @@
 """The memory and time that a job asks a cluster for, as measured by benchmarks/job_sizes.py."""
 
-import json
 import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from epicordon.base.digests import locate
+from epicordon.pipeline.scheduling.run import Rule, Run
+from epicordon.pipeline.scheduling.work import Work
 from epicordon.settings.network import NetworkSettings
 
 _BASE_MEGABYTES = 1000
@@ -41,42 +42,40 @@ def request(stage: str, edges: float, plans: int) -> Need:
     )
 
 
-def requests(stage: str) -> dict[str, Callable[..., int]]:
+def requests(run: Run, rule: Rule) -> dict[str, Callable[..., int]]:
     """`mem_mb` and `runtime` (in minutes) for a rule's resources. Each retry doubles both."""
 
+    def need(wildcards: Any, input: Any) -> Need:
+        work = run.work_of(rule, wildcards)
+        if work is None:
+            return request("", 0, 1)
+        sweep = input.get("sweep")
+        plans = _stored_rows(Path(sweep[0])) if sweep else sum(work.solves.values())
+        return request(work.stage, _edges(input, work), plans or 1)
+
     def mem_mb(wildcards: Any, input: Any, attempt: int) -> int:
-        return math.ceil(request(stage, _edges(input), 1).megabytes) * 2 ** (attempt - 1)
+        return math.ceil(need(wildcards, input).megabytes) * 2 ** (attempt - 1)
 
     def runtime(wildcards: Any, input: Any, attempt: int) -> int:
-        minutes = request(stage, _edges(input), _plans(input)).seconds / 60
-        return math.ceil(minutes) * 2 ** (attempt - 1)
+        return math.ceil(need(wildcards, input).seconds / 60) * 2 ** (attempt - 1)
 
     return {"mem_mb": mem_mb, "runtime": runtime}
 
 
-def is_small(network: NetworkSettings, stored_edges: Path) -> bool:
+def is_small(network: NetworkSettings, stored_edges: Path | str) -> bool:
     """Whether a solve takes seconds. Before the network is read, that is judged from its file."""
-    if stored_edges.exists():
-        return _stored_rows(stored_edges) <= _SMALL_EDGES
+    if Path(stored_edges).exists():
+        return _stored_rows(Path(stored_edges)) <= _SMALL_EDGES
     file = locate(network.edges)
     most = _rows_at_most(file) if file.exists() else math.inf
     return min(most, (network.top or math.inf) ** 2) <= _SMALL_EDGES
 
 
-def _edges(input: Any) -> float:
-    """The size of the largest network among a job's inputs."""
-    files = [Path(file) for file in input.get("network", ())]
+def _edges(input: Any, work: Work) -> float:
+    """The size of all the networks that a job reads."""
+    files = [Path(file) for name in ("network", "other_networks") for file in input.get(name, ())]
     stored = [_stored_rows(file) for file in files if file.name == "edges.parquet"]
-    return max(stored, default=sum(_rows_at_most(Path(file)) for file in input.get("data", ())))
-
-
-def _plans(input: Any) -> int:
-    if sweep := input.get("sweep"):
-        return _stored_rows(Path(sweep))
-    # Until `auto` budgets are known, Snakemake puts their file in the place of a batch's own.
-    settings = json.loads(Path(input.get("job")).read_text()).get("settings", {})
-    # Choosing budgets takes two solves for each point of a grid.
-    return len(settings.get("plans", ())) or 2 * len(settings.get("points", ())) or 1
+    return sum(stored or [_rows_at_most(locate(file)) for file in work.files])
 
 
 def _stored_rows(table: Path) -> int:

@@ -11,6 +11,9 @@ from epicordon.settings.loading import check_files, load_config
 
 def checked_config(workflow: Any, config: dict[str, Any]) -> Config:
     """Takes the Snakefile's globals of these names. A faulty config ends the run here."""
+    if not workflow.is_main_process:
+        # A cluster job has its ticket, and the config may have changed since that was written.
+        return Config.model_construct(networks={})
     try:
         return _settings(workflow, config)
     except EpicordonError as error:

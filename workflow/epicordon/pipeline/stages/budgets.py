@@ -15,7 +15,7 @@ def run(job: Job) -> None:
     store, output, chosen = PlanStore(job), job.output("budgets"), {}
     for point in job.settings["points"]:
         names = plan_name(budget=math.inf, point=point), plan_name(target=0, point=point)
-        saturated, threshold = (store.summary(n, output.parent / n).iloc[0] for n in names)
+        saturated, threshold = (store.summary(n, output.parent).iloc[0] for n in names)
         if saturated["status"] == "failed":
             raise EpicordonError(
                 "`budgets: auto` needs the cost of saturation, which was not found. "

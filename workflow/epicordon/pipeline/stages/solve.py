@@ -1,22 +1,24 @@
 """Solve one plan, or a batch of them, and store each in its own folder.
 
-Each stored plan has a key: a hash of all that it was made from. A batch passes over the plans whose
-key is current, so it is cached, and resumes, plan by plan.
+Each plan of a batch has the order and the receipt that it would have as a job by itself. So a batch
+is cached, and resumes, plan by plan.
 """
 
 import logging
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from epicordon.base.digests import file_digest, value_digest
+from epicordon.base.digests import file_digest
 from epicordon.base.errors import EpicordonError
 from epicordon.base.names import parse_plan_name
-from epicordon.base.storage import read_record, read_table, write_table
+from epicordon.base.storage import read_table, write_table
 from epicordon.model.problem import Problem, build_problem
 from epicordon.network.network import Network
+from epicordon.pipeline.cache import Receipt
 from epicordon.pipeline.job import Job
 from epicordon.pipeline.stored import job_network
 from epicordon.planning.plan import failed_summary
@@ -25,80 +27,91 @@ from epicordon.settings.model import Model
 
 logger = logging.getLogger(__name__)
 
-_TABLES = ("edges.parquet", "nodes.parquet", "summary.parquet")
+TABLES = ("edges", "nodes", "summary")
 
 
 def run(job: Job) -> None:
-    names = job.settings["plans"]
+    store = PlanStore(job)
     if not job.outputs("batch"):
-        PlanStore(job).summary(names[0], job.output("summary").parent)
+        store.solve(job)
         return
-    store, scenario, rows = PlanStore(job), job.output("batch").parents[1], []
+    names, scenario, rows = job.settings["plans"], job.output("batch").parents[1], []
     for done, name in enumerate(names):
         logger.info("Plan %d of %d: %s", done + 1, len(names), name)
-        rows.append(store.summary(name, scenario / name))
+        rows.append(store.summary(name, scenario))
     write_table(pd.concat(rows), job.output("batch"), job.record)
 
 
 class PlanStore:
-    """Solves the plans of one job, unless they are already stored."""
+    """Solves the plans of one job."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._network_digests = [file_digest(path) for path in job.inputs("network")]
-        self._last: tuple[str, Problem] | None = None
+        self._last: tuple[dict[str, Any], Problem] | None = None
 
     def summary(self, name: str, folder: Path) -> pd.DataFrame:
-        """The summary of the plan of this name, which afterwards is stored in `folder`."""
-        record, stored = self._record(name), folder / "summary.parquet"
-        if not _is_current(folder, record["key"]):
-            # Until the new summary is written, the folder holds no plan.
-            stored.unlink(missing_ok=True)
-            self._solve(name, folder, record)
-        self._job.receipt.products += [str(folder / table) for table in _TABLES]
-        self._job.receipt.digests[str(stored)] = file_digest(stored)
-        return read_table(stored)
+        """The summary of the plan of this name under `folder`, solved now unless it is current."""
+        job, part = self._job, self._part(name, folder / name)
+        if not job.afresh and part.order.is_current(self._digest):
+            summary, receipt = read_table(part.output("summary")), part.order.receipt()
+            for warning in receipt.warnings:
+                logger.warning("%s", warning)
+        else:
+            for warning in part.order.save_edits(str(part.output(table)) for table in TABLES):
+                logger.warning("%s", warning)
+            with part.receipted():
+                summary, receipt = self.solve(part), part.receipt
+        job.receipt.products |= receipt.products
+        job.receipt.errors += receipt.errors
+        return summary
 
-    def _solve(self, name: str, folder: Path, record: dict[str, Any]) -> None:
-        point, asked = parse_plan_name(name)
-        problem = self._problem(point)
+    def solve(self, job: Job) -> pd.DataFrame:
+        """Store the plan that a job or a part of one asks for, and return its summary."""
+        asked = {key: job.settings[key] for key in ("budget", "target") if key in job.settings}
+        problem, folder = self._problem(job.settings["model"]), job.output("summary").parent
+        record = self._job.record | {"settings": job.settings, "plugins": job.order.plugins}
         try:
             plan = solve_problem(problem, **asked)
         except MemoryError:
             raise  # The job must fail, so that a cluster tries again with more memory.
         except Exception as error:
             reason = str(error) if isinstance(error, EpicordonError) else repr(error)
-            self._job.receipt.errors.append(f"{folder} could not be solved: {reason}")
-            logger.exception("%s", self._job.receipt.errors[-1])
+            job.receipt.errors.append(f"{folder} could not be solved: {reason}")
+            logger.exception("%s", job.receipt.errors[-1])
             row = failed_summary(
                 asked.get("budget"), asked.get("target"), problem.model.solver, reason
             )
-            # Snakemake needs all three files. Without a key they never pass for a plan.
-            for table, rows in zip(_TABLES, (pd.DataFrame(), pd.DataFrame(), row), strict=True):
-                write_table(rows, folder / table, {**record, "key": None})
-        else:
-            plan.write(folder, record)
+            # Snakemake needs every file, and those of an earlier plan must not stay.
+            for table in TABLES:
+                write_table(
+                    row if table == "summary" else pd.DataFrame(), job.output(table), record
+                )
+            return row
+        plan.write(folder, record)
+        job.receipt.warnings += [note for note in plan.notes if note not in job.receipt.warnings]
+        return plan.summary
 
-    def _record(self, name: str) -> dict[str, Any]:
-        point, asked = parse_plan_name(name)
-        job, made_from = self._job, self._job.settings["points"][point]
-        settings = {"network": job.settings["network"], "model": made_from["model"], **asked}
-        key = value_digest([settings, made_from["plugins"], job.code, self._network_digests])
-        return {**job.record, "settings": settings, "plugins": made_from["plugins"], "key": key}
+    def _part(self, name: str, folder: Path) -> Job:
+        job, (point, asked) = self._job, parse_plan_name(name)
+        made_from = job.settings["points"][point]
+        order = replace(
+            job.order,
+            name=str((folder / "summary.parquet").relative_to(job.order.results)),
+            settings={"network": job.settings["network"], "model": made_from["model"], **asked},
+            plugins=made_from["plugins"],
+        )
+        outputs = {table: [str(folder / f"{table}.parquet")] for table in TABLES}
+        return Job(order, outputs, Receipt(order.key, job.receipt.inputs, run=job.receipt.run))
 
-    def _problem(self, point: str) -> Problem:
-        if self._last is None or self._last[0] != point:
-            model = Model.checked(self._job.settings["points"][point]["model"])
-            self._last = point, build_problem(self._network, model)
+    def _digest(self, name: str) -> str | None:
+        """The network's tables were hashed when the job began."""
+        return self._job.receipt.inputs.get(name) or file_digest(name)
+
+    def _problem(self, model: dict[str, Any]) -> Problem:
+        if self._last is None or self._last[0] != model:
+            self._last = model, build_problem(self._network, Model.checked(model))
         return self._last[1]
 
     @cached_property
     def _network(self) -> Network:
         return job_network(self._job)
-
-
-def _is_current(folder: Path, key: str) -> bool:
-    try:
-        return all(read_record(folder / table).get("key") == key for table in _TABLES)
-    except EpicordonError:
-        return False
