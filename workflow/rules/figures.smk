@@ -54,3 +54,21 @@ rule fit_figure:
         command=this_run.command,
     shell:
         "{params.command}"
+
+
+rule schedule_figure:
+    """Show what a plan with a schedule does when."""
+    input:
+        unpack(this_run.inputs(presentation.schedule_figure)),
+    output:
+        **figure_files(report, "schedule"),
+    log:
+        "logs/scenarios/{scenario}/schedule_figure.log",
+    conda:
+        environment
+    resources:
+        **requests(this_run, presentation.schedule_figure),
+    params:
+        command=this_run.command,
+    shell:
+        "{params.command}"

@@ -5,6 +5,8 @@ rule solve:
     output:
         edges="results/scenarios/{scenario}/{plan}/edges.parquet",
         nodes="results/scenarios/{scenario}/{plan}/nodes.parquet",
+        levers="results/scenarios/{scenario}/{plan}/levers.parquet",
+        cases="results/scenarios/{scenario}/{plan}/cases.parquet",
         summary="results/scenarios/{scenario}/{plan}/summary.parquet",
     log:
         "logs/scenarios/{scenario}/{plan}.log",

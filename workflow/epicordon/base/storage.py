@@ -14,7 +14,7 @@ from epicordon import __version__
 from epicordon.base.atomic import atomic
 from epicordon.base.errors import EpicordonError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT_KEY = b"epicordon.format_version"
 _RECORD_KEY = b"epicordon.record"
 
@@ -49,7 +49,7 @@ def read_record(path: Path | str) -> dict[str, Any]:
 def _opened(path: Path | str) -> Iterator[pq.ParquetFile]:
     try:
         with pq.ParquetFile(path) as file:
-            version = int((file.schema_arrow.metadata or {}).get(_FORMAT_KEY, FORMAT_VERSION))
+            version = int((file.schema_arrow.metadata or {}).get(_FORMAT_KEY, 1))
             if version > FORMAT_VERSION:
                 raise EpicordonError(
                     f"{path} has format version {version}, and this epicordon reads up to "

@@ -1,23 +1,47 @@
 """What the stages that produce evidence share."""
 
 import logging
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
 
 from epicordon.base.storage import write_table
 from epicordon.evidence.findings import Findings
+from epicordon.model.problem import Problem
 from epicordon.pipeline.job import Job
+from epicordon.pipeline.stored import job_networks, problem_on
 
 log = logging.getLogger(__name__)
 
 
-def store_findings(job: Job, output: str, findings: Findings) -> None:
-    """Write the table, with its notes and facts in the record."""
-    notes = list(findings.notes)
-    if point := job.settings["point"]:
-        notes.append(f"The evidence covers only the first point of the grid, {point}.")
-    for note in notes:
+def store_findings(
+    job: Job, output: str, find: Callable[[Problem, str], Findings], every_item: bool = False
+) -> None:
+    """Write what `find` gives for the problem at each of the job's grid points, and its name.
+
+    The record has the first point's notes and facts, and those of the rest under `other_points`.
+    """
+    first, networks = job.settings["point"], job_networks(job)
+    models = {first: job.settings["model"], **job.settings.get("other_points", {})}
+    tables, remarks = [], {}
+    for point, model in models.items():
+        findings = find(problem_on(networks, model, every_item), point)
+        tables.append(findings.table.assign(point=point))
+        remarks[point] = _remarks(job, findings)
+    record = job.record | remarks.pop(first)
+    if remarks:
+        record["other_points"] = remarks
+    elif first:
+        record["notes"].append(f"The evidence covers only the first point of the grid, {first}.")
+    write_table(pd.concat(tables, ignore_index=True), job.output(output), record)
+
+
+def _remarks(job: Job, findings: Findings) -> dict[str, Any]:
+    for note in findings.notes:
         log.info("%s", note)
-    write_table(findings.table, job.output(output), job.record | findings.facts | {"notes": notes})
     if findings.facts.get("status") == "failed":
         # The rest is worth keeping, but the job must not stay cached as if all were well.
-        job.receipt.errors.append(notes[0])
-        log.error("%s", notes[0])
+        job.receipt.errors.append(findings.notes[0])
+        log.error("%s", findings.notes[0])
+    return findings.facts | {"notes": list(findings.notes)}

@@ -1,6 +1,7 @@
 """Networks and plans as the workflow keeps them under `results/`."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -24,13 +25,26 @@ def job_network(job: Job) -> Network:
     return load_network(job.inputs("network")[0].parent)
 
 
+def job_networks(job: Job) -> dict[str, Network]:
+    """Every network among the job's inputs, by its name in the config."""
+    files = [*job.inputs("network"), *job.inputs("other_networks")]
+    return {folder.name: load_network(folder) for folder in dict.fromkeys(f.parent for f in files)}
+
+
 def job_problem(job: Job, every_item: bool = False) -> Problem:
-    """The job's network under the model in its settings."""
-    return build_problem(job_network(job), Model.checked(job.settings["model"]), every_item)
+    """The job's networks under the model in its settings."""
+    return problem_on(job_networks(job), job.settings["model"], every_item)
+
+
+def problem_on(
+    networks: dict[str, Network], model: dict[str, Any], every_item: bool = False
+) -> Problem:
+    """The first of the networks is the scenario's own."""
+    return build_problem(next(iter(networks.values())), Model.checked(model), networks, every_item)
 
 
 def read_sweep(path: Path | str, point: str | None = None) -> pd.DataFrame:
-    """A sweep's rows, or those of one point of its grid."""
+    """The rows of a sweep or of a table of evidence: all, or those of one point of the grid."""
     rows = read_table(path)
     return rows if point is None else rows[rows["point"] == point].reset_index(drop=True)
 

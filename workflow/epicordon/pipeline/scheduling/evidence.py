@@ -1,5 +1,6 @@
 """The jobs that produce evidence."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,19 +23,31 @@ class EvidenceJobs:
             raise EpicordonError(
                 f"The scenario {name!r} has `simulation: false`. Remove that line."
             )
-        return self.jobs.on_model("simulate", name, "simulation.parquet", settings, sweep=SWEEP)
+        return self._at_points("simulate", name, "simulation.parquet", settings, sweep=SWEEP)
 
     def compare(self, wildcards: Any) -> Work:
-        return self.jobs.on_model("compare", wildcards.scenario, "comparison.parquet", sweep=SWEEP)
+        return self._at_points("compare", wildcards.scenario, "comparison.parquet", {}, sweep=SWEEP)
 
     def threshold(self, wildcards: Any) -> Work:
         settings = self._settings(wildcards, "comparison")
-        return self.jobs.on_model("threshold", wildcards.scenario, "threshold.parquet", settings)
+        return self._at_points("threshold", wildcards.scenario, "threshold.parquet", settings)
 
     def evaluate(self, wildcards: Any) -> Work:
         name, settings = wildcards.scenario, self._settings(wildcards, "own_plans")
         files = [file for files in settings["own_plans"].values() for file in files]
-        return self.jobs.on_model("evaluate", name, "own_plans.parquet", settings, files)
+        return self._at_points("evaluate", name, "own_plans.parquet", settings, files)
+
+    def _at_points(
+        self,
+        stage: str,
+        scenario: str,
+        output: str,
+        settings: dict[str, Any],
+        files: Sequence[str] = (),
+        **tables: list[str],
+    ) -> Work:
+        every = getattr(self.jobs.settings.scenarios[scenario], "grid_evidence", "") == "all"
+        return self.jobs.on_model(stage, scenario, output, settings, files, every, **tables)
 
     def _settings(self, wildcards: Any, key: str) -> dict[str, Any]:
         scenario = self.jobs.settings.scenarios[wildcards.scenario]

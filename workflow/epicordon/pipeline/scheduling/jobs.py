@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -126,23 +127,26 @@ class Jobs:
         output: str,
         settings: dict[str, Any] | None = None,
         files: Sequence[Path | str] = (),
+        every_point: bool = False,
         **tables: list[str],
     ) -> Work:
-        """A job that works with a scenario's model, or the first in its grid.
+        """A job that works with a scenario's model: in a grid, the first unless `every_point`.
 
         `output` and `tables`, the other inputs by name, are in the scenario's folder.
         """
-        name, point = next(iter(self.settings.scenarios[scenario].points.items()))
-        model = {"model": point.model.model_dump(mode="json"), "point": name}
+        points = self.settings.scenarios[scenario].points
+        models = {name: points[name].model for name in islice(points, None if every_point else 1)}
+        (first, model), *others = ((n, each.model_dump(mode="json")) for n, each in models.items())
+        own = {"model": model, "point": first} | ({"other_points": dict(others)} if others else {})
         inputs = {key: [in_scenario(scenario, each) for each in tables[key]] for key in tables}
         return Work(
             stage,
             in_scenario(scenario, output),
-            {**self._network_settings(scenario), **model, **(settings or {})},
+            {**self._network_settings(scenario), **own, **(settings or {})},
             self.network_inputs(scenario) | inputs,
-            point.model.plugin_files(),
+            _plugins(models.values()),
             files,
-            objectives([point.model]),
+            objectives(models.values()),
         )
 
     def network_inputs(self, scenario: str) -> dict[str, list[str]]:
@@ -169,7 +173,9 @@ class Jobs:
         return self.settings.scenarios[scenario].plan_names(json.loads(chosen))
 
     def _list_networks(self, scenario: str) -> list[str]:
-        return [self.settings.scenarios[scenario].network]
+        given = self.settings.scenarios[scenario]
+        named = (name for point in given.points.values() for name in point.model.network_names())
+        return list(dict.fromkeys([given.network, *named]))
 
     def _solving(
         self, stage: str, scenario: str, output: str, points: list[str], **settings: Any
@@ -217,7 +223,7 @@ def network_files(networks: Iterable[str]) -> list[str]:
 
 def objectives(models: Iterable[Model]) -> dict[str, int]:
     """How many of the models have each objective."""
-    return Counter("growth" for model in models)
+    return Counter(model.objective for model in models)
 
 
 def batches(plans: list[str]) -> list[list[str]]:

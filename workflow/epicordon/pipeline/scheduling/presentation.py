@@ -9,6 +9,7 @@ from epicordon.pipeline.scheduling.evidence import SWEEP
 from epicordon.pipeline.scheduling.jobs import Jobs, in_scenario, network_files
 from epicordon.pipeline.scheduling.work import Work
 from epicordon.plugin.cost import Cost
+from epicordon.settings.resources import PricedResource
 
 CAPTIONS = Path(__file__).resolve().parents[2] / "report" / "captions"
 FIGURES = ("cost", "matrix", "centrality", "budget")
@@ -23,8 +24,10 @@ class PresentationJobs:
     def figures(self, wildcards: Any) -> Work:
         name = wildcards.scenario
         settings = {"featured_budget": self.jobs.settings.scenarios[name].featured_budget}
-        tables = {"sweep": SWEEP, "comparisons": self._comparisons(name)}
-        return self.jobs.on_model("figures", name, "figures/budget.png", settings, (), **tables)
+        output, tables = "figures/budget.png", self._comparisons(name)
+        return self.jobs.on_model(
+            "figures", name, output, settings, sweep=SWEEP, comparisons=tables
+        )
 
     def grid_figure(self, wildcards: Any) -> Work:
         name = wildcards.scenario
@@ -35,6 +38,17 @@ class PresentationJobs:
     def fit_figure(self, wildcards: Any) -> Work:
         return self.jobs.on_model("fit_figure", wildcards.scenario, "figures/fit.png")
 
+    def schedule_figure(self, wildcards: Any) -> Work:
+        name, scenario = wildcards.scenario, self.jobs.settings.scenarios[wildcards.scenario]
+        return self.jobs.on_model(
+            "schedule_figure",
+            name,
+            "figures/schedule.png",
+            {"featured_budget": scenario.featured_budget},
+            sweep=SWEEP,
+            simulation=["simulation.parquet"] if scenario.simulation else [],
+        )
+
     def actions(self, wildcards: Any) -> Work:
         name = wildcards.scenario
         named = [file for file in self.jobs.own_plan_files() if Path(file).name == "actions.csv"]
@@ -42,15 +56,15 @@ class PresentationJobs:
         return Work("actions", in_scenario(name, ".actions"), {"own_plans": named}, inputs)
 
     def report(self, wildcards: Any) -> Work:
-        scenarios, plugins, networks, results = [], set(), {}, []
+        scenarios, plugins, results = [], set(), []
+        networks: dict[str, None] = {}
         for name, scenario in self.jobs.settings.scenarios.items():
             point, first = next(iter(scenario.points.items()))
-            model = first.model.model_dump(mode="json")
-            scenarios.append(
-                {"name": name, "network": scenario.network, "point": point, "model": model}
-            )
+            own = scenario.model_dump(mode="json", include={"featured_budget", "description"})
+            own |= {"name": name, "networks": self.jobs.network_names(name), "point": point}
+            scenarios.append(own | {"model": first.model.model_dump(mode="json")})
             plugins.update(first.model.plugin_files())
-            networks |= dict.fromkeys(self.jobs.network_names(name))
+            networks |= dict.fromkeys(own["networks"])
             results += [in_scenario(name, file) for file in self._results(name)]
         accounts = [f"results/networks/{name}/ingest.parquet" for name in networks]
         inputs = {"network": network_files(networks) + accounts, "results": results}
@@ -74,7 +88,8 @@ class PresentationJobs:
     def _figures(self, name: str) -> list[str]:
         scenario = self.jobs.settings.scenarios[name]
         resources = next(iter(scenario.points.values())).model.resources().values()
-        fitted = any(type(each.cost_function()).fitted is not Cost.fitted for each in resources)
+        costs = (each.cost_function() for each in resources if isinstance(each, PricedResource))
+        fitted = any(type(cost).fitted is not Cost.fitted for cost in costs)
         return [*FIGURES, *(["fit"] if fitted else []), *(["grid"] if scenario.grid else [])]
 
 

@@ -75,7 +75,7 @@ def _edges(input: Any, work: Work) -> float:
     """The size of all the networks that a job reads."""
     files = [Path(file) for name in ("network", "other_networks") for file in input.get(name, ())]
     stored = [_stored_rows(file) for file in files if file.name == "edges.parquet"]
-    return sum(stored or [_rows_at_most(locate(file)) for file in work.files])
+    return sum(stored) if stored else sum(_rows_at_most(locate(file)) for file in work.files)
 
 
 def _stored_rows(table: Path) -> int:

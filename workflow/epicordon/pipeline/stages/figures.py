@@ -1,6 +1,5 @@
 """Draw the paper's three figures, and the budget curve with the simple policies."""
 
-from epicordon.base.storage import read_table
 from epicordon.pipeline.job import Job
 from epicordon.pipeline.stored import job_problem, read_sweep
 from epicordon.planning.plan import Plan
@@ -13,10 +12,10 @@ from epicordon.report.figures.sweep import Outcomes, featured
 
 
 def run(job: Job) -> None:
-    problem, sweep = job_problem(job), read_sweep(job.input("sweep"), job.settings["point"])
-    outcomes = Outcomes(
-        sweep, **{path.stem: read_table(path) for path in job.inputs("comparisons")}
-    )
+    problem, point = job_problem(job), job.settings["point"]
+    sweep = read_sweep(job.input("sweep"), point)
+    tables = {path.stem: read_sweep(path, point) for path in job.inputs("comparisons")}
+    outcomes = Outcomes(sweep, **tables)
     row = featured(sweep, job.settings["featured_budget"])
     plan = None if row is None else Plan.read(job.input("sweep").parent / row["plan"])
     save(lambda: cost_figure(problem), job.outputs("cost"))

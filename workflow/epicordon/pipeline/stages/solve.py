@@ -16,18 +16,15 @@ from epicordon.base.digests import file_digest
 from epicordon.base.errors import EpicordonError
 from epicordon.base.names import parse_plan_name
 from epicordon.base.storage import read_table, write_table
-from epicordon.model.problem import Problem, build_problem
+from epicordon.model.problem import Problem
 from epicordon.network.network import Network
 from epicordon.pipeline.cache import Receipt
 from epicordon.pipeline.job import Job
-from epicordon.pipeline.stored import job_network
-from epicordon.planning.plan import failed_summary
+from epicordon.pipeline.stored import job_networks, problem_on
+from epicordon.planning.plan import TABLES, failed_summary
 from epicordon.planning.planner import solve_problem
-from epicordon.settings.model import Model
 
 logger = logging.getLogger(__name__)
-
-TABLES = ("edges", "nodes", "summary")
 
 
 def run(job: Job) -> None:
@@ -68,7 +65,7 @@ class PlanStore:
     def solve(self, job: Job) -> pd.DataFrame:
         """Store the plan that a job or a part of one asks for, and return its summary."""
         asked = {key: job.settings[key] for key in ("budget", "target") if key in job.settings}
-        problem, folder = self._problem(job.settings["model"]), job.output("summary").parent
+        problem, folder = self.problem(job.settings["model"]), job.output("summary").parent
         record = self._job.record | {"settings": job.settings, "plugins": job.order.plugins}
         try:
             plan = solve_problem(problem, **asked)
@@ -78,9 +75,8 @@ class PlanStore:
             reason = str(error) if isinstance(error, EpicordonError) else repr(error)
             job.receipt.errors.append(f"{folder} could not be solved: {reason}")
             logger.exception("%s", job.receipt.errors[-1])
-            row = failed_summary(
-                asked.get("budget"), asked.get("target"), problem.model.solver, reason
-            )
+            question, model = (asked.get("budget"), asked.get("target")), problem.model
+            row = failed_summary(*question, model.solver, reason, model.objective)
             # Snakemake needs every file, and those of an earlier plan must not stay.
             for table in TABLES:
                 write_table(
@@ -107,11 +103,12 @@ class PlanStore:
         """The network's tables were hashed when the job began."""
         return self._job.receipt.inputs.get(name) or file_digest(name)
 
-    def _problem(self, model: dict[str, Any]) -> Problem:
+    def problem(self, model: dict[str, Any]) -> Problem:
+        """The job's networks under a model. The plans of one grid point share it."""
         if self._last is None or self._last[0] != model:
-            self._last = model, build_problem(self._network, Model.checked(model))
+            self._last = model, problem_on(self._networks, model)
         return self._last[1]
 
     @cached_property
-    def _network(self) -> Network:
-        return job_network(self._job)
+    def _networks(self) -> dict[str, Network]:
+        return job_networks(self._job)
