@@ -8,13 +8,13 @@ from typing import Any
 from epicordon.base import bundle
 from epicordon.base.errors import EpicordonError
 
-_EXAMPLE_DATA = Path("data/us_flights")
+_EXAMPLE_DATA = (Path("data/us_flights"), Path("data/us_states"))
 
 
 def locate(name: Path | str) -> Path:
-    """The file that a config names. The example's data is found from any working directory."""
+    """The file that a config names. The examples' data is found from any working directory."""
     path = Path(name).expanduser()
-    if path.parent == _EXAMPLE_DATA and not path.exists():
+    if path.parent in _EXAMPLE_DATA and not path.exists():
         return bundle.ROOT / path
     return path
 

@@ -15,6 +15,7 @@ from epicordon.base.console import show
 from epicordon.base.errors import EpicordonError
 
 _STARTER = bundle.ROOT / "config" / "starter"
+_STUDIES = {"network": "config.yaml", "people": "people.yaml"}
 _PROFILES = bundle.ROOT / "profiles"
 _SETS_CORES = re.compile(
     r"-[a-zA-Z]*?[cje](\d*|all)$|--(cores|jobs|executor|(workflow-)?profile)\b"
@@ -42,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="epicordon",
-        description="Certified plans for traffic limits, vaccines and antidotes on a network.",
+        description="What to restrict, and where to put vaccines and treatment, within a budget.",
     )
     parser.add_argument("--version", action="version", version=f"epicordon {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -53,12 +54,20 @@ def _parser() -> argparse.ArgumentParser:
 
     init = add("init", "write a commented config and a sample plugin")
     init.add_argument("folder", nargs="?", type=Path, default=Path(), help="default: this one")
+    init.add_argument(
+        "--study",
+        choices=_STUDIES,
+        default="network",
+        help="network (default): what to restrict so that any outbreak dies out; "
+        "people: where to put doses so that an outbreak under way infects fewest",
+    )
     init.set_defaults(command=_init)
 
     run = add(
         "run",
         "run the workflow in this folder",
-        "It uses config.yaml or config/config.yaml, and runs the example if there is neither.",
+        "It uses config.yaml or config/config.yaml, and runs the examples if there is neither. "
+        "A terminal shows progress, and --printshellcmds brings back Snakemake's text on each job.",
     )
     run.add_argument(
         "arguments",
@@ -81,7 +90,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     inspect.set_defaults(command=_inspect)
 
-    plugins = add("plugins", "list the cost functions and readers, or check a cost")
+    plugins = add("plugins", "list the cost functions, diseases and readers, or check a cost")
     plugins.set_defaults(command=_list_plugins)
     check = plugins.add_subparsers(metavar="[check NAME]").add_parser(
         "check", help="verify a cost function"
@@ -99,19 +108,22 @@ def _setting(text: str) -> tuple[str, str]:
 
 
 def _init(options: argparse.Namespace) -> int:
-    for name in ("config.yaml", "plugins/sample_cost.py"):
+    sample = "plugins/sample_cost.py"
+    for name, source in {"config.yaml": _STUDIES[options.study], sample: sample}.items():
         path = options.folder / name
         if path.exists():
             show(f"Kept {path}, which is already there.")
             continue
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(_STARTER / name, path)
+            shutil.copyfile(_STARTER / source, path)
         except OSError as error:
             raise EpicordonError(
                 f"{path} cannot be written: {error.strerror}. Choose another folder."
             ) from None
         show(f"Wrote {path}")
+    if options.study == "network":
+        show("For a study in people, with doses and infections: `epicordon init --study people`.")
     show("Next: `epicordon run` beside config.yaml. For your own data: `epicordon inspect FILE`.")
     return 0
 
