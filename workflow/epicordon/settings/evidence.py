@@ -1,6 +1,6 @@
 """A scenario's settings for the simulation, the comparison and the user's own plans."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -42,6 +42,9 @@ class Evidence(Settings):
 
     comparison: bool = True
     """Whether to work out what simple policies achieve with the same money."""
+
+    evidence_for: Literal["first", "all"] = "first"
+    """Which points of a `grid` get the simulation, the comparison and scores for your own plans."""
 
     own_plans: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     """Your own plans, to be scored under the same costs and bounds. Each name maps to a file, or
