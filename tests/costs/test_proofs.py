@@ -8,6 +8,7 @@ from epicordon.numerics import subdivision
 from epicordon.numerics.curve import summed
 from epicordon.numerics.enclosure import enclose
 from epicordon.numerics.minima import enclose_minima
+from epicordon.numerics.pieces import convex_envelope
 from epicordon.numerics.shape import fails_to_rise, shape_of
 from epicordon.plugin.pricing import trace
 
@@ -164,3 +165,20 @@ def test_a_refusal_points_to_the_setting_that_fits(formula, cure, other):
     with pytest.raises(EpicordonError, match=cure) as error:
         traced(formula)
     assert other not in str(error.value)
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+def test_the_pieces_make_up_the_convex_envelope(name):
+    formula, shape = FORMULAS[name]
+    low = np.array([0, 0.2, 0.1])
+    pieces, efforts = convex_envelope(traced(formula), shape, low, REACH), dense(low, REACH)
+    assert pieces.total(pieces.low) == pytest.approx(low)
+    assert pieces.total(pieces.high) == pytest.approx(REACH)
+    for rate in (0.3, 1.1, 2.4, 3.3, 8):
+        # A curve and its envelope have the same least net cost at every price.
+        benefit = (rate * FULL)[pieces.owner]
+        least = enclose_minima(
+            pieces.curve, "convex", 1, benefit, pieces.low, pieces.high, pieces.low
+        )
+        expected = (plain(formula, efforts) - rate * FULL * efforts).min(axis=0)
+        assert pieces.total(least.high) / FULL == pytest.approx(expected / FULL, abs=1e-3)
