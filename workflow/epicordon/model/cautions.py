@@ -10,18 +10,43 @@ from epicordon.numerics.spectrum import passive_depth
 
 # Measles is near 15. The margins allow for hubs, and for networks well below the threshold.
 _LOWEST_R0, _HIGHEST_R0 = 0.01, 100.0
+_MOST_MISPRICING = 0.01
 
 
 def cautions(problem: Problem, schedule: Schedule, growth_rate: float) -> list[str]:
     """Sentences on doubtful units, fitted costs, and a left-out part that outgrows the plan."""
     found = [_units(problem.own), _left_out(problem, growth_rate)]
-    for name, levers in problem.levers.items():
-        if fit := levers.fit:
-            found.append(
-                f"The {name} cost is fitted to {len(fit.levels)} points, with a root-mean-square "
-                f"error of {fit.rms_error:.3g} and a largest error of {fit.max_error:.3g}."
-            )
+    found += [_fitted(problem, schedule, name) for name in problem.levers]
     return [sentence for sentence in found if sentence]
+
+
+def _fitted(problem: Problem, schedule: Schedule, name: str) -> str | None:
+    levers = problem.levers[name]
+    if not (fit := levers.fit):
+        return None
+    note = (
+        f"The {name} cost is fitted to {len(fit.levels)} points, with a root-mean-square "
+        f"error of {fit.rms_error:.3g} and a largest error of {fit.max_error:.3g}."
+    )
+    if fit.straight is None:
+        return note
+    ends = problem.period_ends
+    shares = np.diff(ends, prepend=0) / ends[-1] if len(ends) > 1 else np.ones(1)
+    efforts = [each[name][levers.owner] for each in schedule]
+    fitted, straight = (
+        shares @ [curve.at(effort)[effort > 0].sum() for effort in efforts]
+        for curve in (levers.item_curve, fit.straight)
+    )
+    note += (
+        f" The plan's {name} costs {fitted:,.6g} by that curve, and {straight:,.6g} by straight "
+        "lines between the points."
+    )
+    if abs(straight - fitted) <= _MOST_MISPRICING * fitted:
+        return note
+    return (
+        f"{note} Warning: these differ by more than {_MOST_MISPRICING:.0%}. If the points are a "
+        f"price list, set `{name}.shape: linear`."
+    )
 
 
 def mixing_caution(problem: Problem) -> str | None:

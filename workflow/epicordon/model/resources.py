@@ -31,6 +31,8 @@ class Fit:
     """Closely spaced, for drawing."""
     curve_costs: Floats
     level_name: str
+    straight: Curve | None
+    """Each item's cost by straight lines between the points."""
 
     @property
     def rms_error(self) -> float:
@@ -92,16 +94,17 @@ class Kind:
                     faulty, f"the {name} cost {cost.name!r} {fault}"
                 ),
             )
-            return Prices(curve, limit, self._fit(cost, resource.priced_as))
+            return Prices(curve, limit, self._fit(cost, asked, reach))
 
-    def _fit(self, cost: Cost, priced_as: str) -> Fit | None:
-        fitted = cost.fitted(priced_as)
+    def _fit(self, cost: Cost, items: Items, reach: Floats) -> Fit | None:
+        fitted = cost.fitted(items.resource)
         if fitted is None:
             return None
         levels, costs, curve = fitted
         fine = np.linspace(levels.min(), levels.max(), 200)
         level_name = "recovery rate" if self.additive else "share of the uncontrolled level"
-        return Fit(levels, costs, curve(levels), fine, curve(fine), level_name)
+        straight = trace(lines, items, reach) if (lines := cost.unfitted()) else None
+        return Fit(levels, costs, curve(levels), fine, curve(fine), level_name, straight)
 
 
 class AddedRate(Kind):

@@ -1,4 +1,4 @@
-"""Whether a cost curve rises and which way it bends, and convex stand-ins for it."""
+"""Whether a cost curve rises and which way it bends, and a convex model of it near a point."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,13 +6,11 @@ from typing import Literal
 import numpy as np
 
 from epicordon.base.arrays import Floats, Mask
-from epicordon.numerics.curve import Curve, Derivatives, Exponential, Term, Values, scaled
+from epicordon.numerics.curve import Curve, Derivatives, Exponential, Term, scaled
 from epicordon.numerics.subdivision import Subdivision, Verdict, never_negative
 
 Shape = Literal["convex", "concave", "mixed"]
 
-# Fractions of a range, for work that proves nothing.
-GRID = np.linspace(0, 1, 65)
 
 
 def shape_of(curve: Curve, reach: Floats) -> Shape:
@@ -74,60 +72,9 @@ def local_model(curve: Curve, effort: Floats, reach: Floats) -> Curve:
     return Curve(constant, slope - 2 * bend * effort, terms)
 
 
-def convex_envelope(curve: Curve, shape: Shape, low: Floats, high: Floats) -> Curve:
-    """The highest convex curve under the cost on [low, high].
-
-    For a mixed shape it is found on `GRID`, for the sharpest downward bend alone. It only guides
-    the search: the certificate works with the true cost.
-    """
-    if shape == "convex":
-        return curve
-    start, end = (low, high) if shape == "concave" else _ends_of_bridge(curve, low, high)
-    width = np.where(end > start, end - start, 1.0)
-    at_start = curve.at(start)
-    slope = (curve.at(end) - at_start) / width
-    chord = Curve(at_start - slope * start, slope)
-    return chord if shape == "concave" else Curve(terms=(Bridged(1.0, curve, chord, start, end),))
-
-
-def _ends_of_bridge(curve: Curve, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    efforts = low + GRID[:, None] * (high - low)
-    costs = np.array([curve.at(effort) for effort in efforts])
-    bends = np.diff(costs, 2, axis=0)
-    hump = bends.argmin(axis=0) + 1
-    steps, items = np.arange(len(GRID))[:, None], np.arange(len(low))
-    start = end = hump
-    with np.errstate(all="ignore"):
-        for _ in range(6):
-            onward = (costs - costs[start, items]) / (steps - start)
-            end = np.where(steps > hump, onward, np.inf).argmin(axis=0)
-            backward = (costs[end, items] - costs) / (end - steps)
-            start = np.where(steps < hump, backward, -np.inf).argmax(axis=0)
-    return efforts[start, items], efforts[np.where(bends.min(axis=0) < 0, end, start), items]
-
-
 @dataclass(frozen=True, eq=False)
 class Square(Term):
     """f = effort²."""
 
     def derivatives(self, effort: Floats) -> Derivatives:
         return self.scale * effort**2, 2 * self.scale * effort, 2 * self.scale + 0 * effort
-
-
-@dataclass(frozen=True, eq=False)
-class Bridged(Term):
-    """f = `chord` between the efforts `near` and `far`, and `curve` elsewhere."""
-
-    curve: Curve
-    chord: Curve
-    near: Values
-    far: Values
-
-    def derivatives(self, effort: Floats) -> Derivatives:
-        on_bridge = (self.near <= effort) & (effort <= self.far) & (self.near < self.far)
-        rise, slope, curvature = self.curve.derivatives(effort)
-        return (
-            self.scale * np.where(on_bridge, self.chord.at(effort), self.curve.constant + rise),
-            self.scale * np.where(on_bridge, self.chord.slope, slope),
-            self.scale * np.where(on_bridge, 0.0, np.maximum(curvature, 0)),
-        )

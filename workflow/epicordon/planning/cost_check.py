@@ -11,15 +11,17 @@ import pandas as pd
 from epicordon.base.arrays import Floats, Indices
 from epicordon.base.errors import EpicordonError
 from epicordon.base.quiet import quietly
-from epicordon.model.problem import Problem, build_problem, items_of
+from epicordon.model.lookup import Rows
+from epicordon.model.problem import Problem, build_problem
 from epicordon.network.network import Network
-from epicordon.numerics.shape import GRID, convexity
+from epicordon.numerics.shape import convexity
 from epicordon.planning.planner import solve_problem
 from epicordon.plugin.catalogue import find_cost
-from epicordon.plugin.cost import RESOURCES
+from epicordon.plugin.cost import RESOURCES, Items
 from epicordon.plugin.pricing import with_columns
 from epicordon.plugin.registry import blame
 from epicordon.settings.model import Model
+from epicordon.settings.resources import PricedResource
 
 Example = tuple[str, Mapping[str, Any]]
 _VARIABLES = dict(zip(RESOURCES, ("log w", "log β", "δ"), strict=True))
@@ -89,9 +91,12 @@ def _checks(name: str, resource: str, parameters: Mapping[str, Any]) -> Iterator
 
 def _matches_numpy(problem: Problem, resource: str) -> bool:
     lever, setting = problem.levers[resource], problem.model.resources()[resource]
-    items = items_of(problem, resource)
+    rows = Rows(problem.network, lever.items, of_edges=resource == "traffic")
+    limit = lever.kind.limit(rows, setting, lever.uncontrolled)
+    items = Items(resource, lever.uncontrolled, limit, rows.lookup)
+    assert isinstance(setting, PricedResource)
     cost = with_columns(setting.cost_function(), lambda _, column: items[column.column])
-    efforts = GRID[:-1, None] * lever.reach
+    efforts = np.linspace(0, 1, 64, endpoint=False)[:, None] * lever.reach
     with blame(find_cost(setting.cost).file, "pricing plain arrays"), np.errstate(all="ignore"):
         plain = np.array([cost.cost(lever.level(effort), items) for effort in efforts])
         traced = np.array([lever.cost(effort) for effort in efforts])

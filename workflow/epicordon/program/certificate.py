@@ -48,12 +48,15 @@ class Cut:
     benefits: Efforts
 
 
-def cut_from(program: Program, solution: Solution) -> Cut:
-    """The plane under t that a solution's multipliers prove."""
+def cut_from(program: Program, solution: Solution, flow_scale: float = 1.0) -> Cut:
+    """The plane under t that a solution's multipliers prove.
+
+    A `flow_scale` below 1 gives a flatter one, which is the tighter where t is lower.
+    """
     table = program.table
     weights = np.maximum(solution.weights, 1e-200)
     with np.errstate(all="ignore"):
-        flow = balanced(table, program.flow(solution))
+        flow = balanced(table, flow_scale * program.flow(solution))
         total = table.stakes(flow, weights).sum()
         flow, weights = flow / total, weights / total
         log_terms = np.log(weights).take(table.pattern.rows) + np.log(table.coefficients)

@@ -14,10 +14,8 @@ from epicordon.numerics.shape import Square
 _TINY_EXPONENT = 1e-3
 
 
-def total_cost(curve: Any, effort: cp.Expression, high: Any = None) -> Any:
+def total_cost(curve: Curve, effort: cp.Expression, high: Floats) -> Any:
     """The cost of all items up to `high`, or None if cvxpy's rules cannot see that it is convex."""
-    if high is None:
-        curve, high = curve.curve, curve.high
     each = _expression(curve, effort, high)
     return cp.sum(each) if each is not None and each.is_convex() else None
 

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from epicordon.numerics.piecewise import is_kinked
 from epicordon.solvers.search.candidate import assess
 from epicordon.solvers.search.convex import OPTIMAL_GAP, Answer, Search, solve_convex
+from epicordon.solvers.search.discrete.spectral import solve_discrete
 from epicordon.solvers.search.nonconvex import solve_nonconvex
 from epicordon.solvers.search.snapping import without_idle_efforts
 from epicordon.solvers.search.untouched import untouched
@@ -11,8 +13,18 @@ from epicordon.solvers.search.untouched import untouched
 
 def best_answer(search: Search) -> Answer:
     """The best plan that was found, with a bound on every plan."""
+    if not any(block.discrete for block in search.levers.values()):
+        return _continuous_answer(search)
+    if _needs_solver(search) or _has_free_or_owed_levers(search):
+        return solve_discrete(search, _continuous_answer)
+    answer = _without_spending(search)
+    is_smooth = all(b.choices is None and not b.fixed_cost.any() for b in search.levers.values())
+    return answer if is_smooth else replace(answer, price=0.0)
+
+
+def _continuous_answer(search: Search, thorough: bool = True) -> Answer:
     program, levers = search.program, search.levers
-    answer = _by_method(search) if _needs_solver(search) else _without_spending(search)
+    answer = _by_method(search, thorough) if _needs_solver(search) else _without_spending(search)
     found = answer.candidate
     if found.value - answer.lower_bound > OPTIMAL_GAP * program.unit:
         # A solve that was cut short may have proven less than this.
@@ -36,10 +48,22 @@ def _needs_solver(search: Search) -> bool:
     return program.under(program.lowest()).enclose().upper > program.target
 
 
-def _by_method(search: Search) -> Answer:
-    if all(block.shape == "convex" for block in search.levers.values()):
+def _has_free_or_owed_levers(search: Search) -> bool:
+    """Whether there is something to decide even when nothing need be bought."""
+    return len(search.program.table.coefficients) > 0 and any(
+        block.least.any()
+        or any(
+            ((effort > 0) & (block.cost(effort) == 0)).any()
+            for effort in ([block.reach] if block.choices is None else block.choices.T)
+        )
+        for block in search.levers.values()
+    )
+
+
+def _by_method(search: Search, thorough: bool) -> Answer:
+    if all(b.shape == "convex" and not is_kinked(b.curve) for b in search.levers.values()):
         return solve_convex(search)
-    return solve_nonconvex(search)
+    return solve_nonconvex(search, thorough)
 
 
 def _without_spending(search: Search) -> Answer:

@@ -1,4 +1,4 @@
-"""Costs that are not convex in effort, such as a price for each passenger.
+"""Costs that are not smooth and convex in effort, such as a price for each passenger, or tiers.
 
 The convex envelope of the costs gives a first plan and a bound. Successive convex solves improve
 the plan, and splitting the range of one effort at a time improves the bound (branch and bound).
@@ -6,14 +6,18 @@ The search has a fixed allowance of work, so a large network ends with a gap, wh
 """
 
 import logging
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
-from epicordon.numerics.shape import convex_envelope, local_model
-from epicordon.program.certificate import Bound
-from epicordon.program.effects import Efforts
-from epicordon.program.program import Program, Solution
+from epicordon.base.arrays import Floats
+from epicordon.numerics.minima import enclose_minima
+from epicordon.numerics.pieces import Pieces, convex_envelope, local_pieces
+from epicordon.program.certificate import Bound, cut_from
+from epicordon.program.effects import Effect, Efforts
+from epicordon.program.program import Block, Program, Solution
 from epicordon.solvers.search.candidate import Candidate
 from epicordon.solvers.search.convex import OPTIMAL_GAP, Answer, Search
 from epicordon.solvers.search.snapping import snapped
@@ -27,120 +31,182 @@ _SPLITTING_WORK = 5000
 
 
 @dataclass(frozen=True, eq=False)
+class Relaxed:
+    """A solve with stand-ins for the costs."""
+
+    solution: Solution
+    efforts: Efforts
+    """Snapped to the ends of their pieces."""
+    understated: Efforts
+    """For each lever, the true cost less that of the stand-in."""
+
+
+@dataclass(frozen=True, eq=False)
 class _Leaf:
     """A box of efforts, with the bound that holds in it and the optimum of its envelope."""
 
     program: Program
     bound: Bound
-    efforts: Efforts
-    relaxed: Program
+    relaxed: Relaxed
 
 
-def solve_nonconvex(search: Search) -> Answer:
+def solve_nonconvex(search: Search, thorough: bool = True) -> Answer:
     """The best plan found, with the lowest bound over boxes that together hold every plan."""
-    return _Tree(search).grow()
+    count = sum(len(block.low) for block in search.program.blocks.values())
+    return _Tree(search).grow(min(_MOST_SPLITS, _SPLITTING_WORK // count) if thorough else 0)
+
+
+def under_envelopes(search: Search, program: Program) -> Iterator[Relaxed]:
+    """The back end's attempts at the program with each cost replaced by its convex envelope."""
+    envelopes = {
+        name: convex_envelope(block.curve, search.levers[name].shape, block.low, block.high)
+        for name, block in program.blocks.items()
+    }
+    return _in_pieces(search, program, envelopes)
+
+
+def descend(search: Search, candidate: Candidate) -> Iterator[tuple[Candidate, Solution]]:
+    """Solve with each cost replaced by its tangent at the plan, until that stops helping."""
+    program = search.program
+    for descent in range(_MOST_DESCENTS):
+        if _out_of_time(search):
+            return
+        tangents = {
+            name: convex_envelope(block.curve, "convex", block.low, block.high)
+            if search.levers[name].shape == "convex"
+            else local_pieces(block.curve, candidate.efforts[name], block.low, block.high)
+            for name, block in program.blocks.items()
+        }
+        local = next(_in_pieces(search, program, tangents))
+        latest = search.offer(local.efforts, local.solution)
+        yield latest, local.solution
+        log.debug("descent %d: value %.9g", descent + 1, latest.value)
+        price = local.solution.budget_price if program.target is None else program.tie_price
+        if search.score(candidate) - search.score(latest) <= 1e-7 * price * latest.spent:
+            return
+        candidate = latest
+
+
+def _in_pieces(search: Search, program: Program, pieces: Mapping[str, Pieces]) -> Iterator[Relaxed]:
+    """Solve with a lever for each piece of each stand-in, and add the pieces up again."""
+
+    def divided(block: Block, parts: Pieces) -> Block:
+        effect = block.effect
+        if len(parts.owner) > len(block.low):
+            effect = Effect(effect.scales[:, parts.owner], effect.drains[:, parts.owner])
+        return replace(block, effect=effect, low=parts.low, high=parts.high, curve=parts.curve)
+
+    def joined(efforts: Efforts) -> Efforts:
+        totals = {name: pieces[name].total(effort) for name, effort in efforts.items()}
+        # Pieces that are all full add up to the limit only to within rounding.
+        return {
+            name: np.where(totals[name] >= block.high * (1 - 1e-14), block.high, totals[name])
+            for name, block in program.blocks.items()
+        }
+
+    def whole(solution: Solution) -> Solution:
+        proof = solution.proof and whole(solution.proof)
+        return replace(solution, efforts=joined(solution.efforts), proof=proof)
+
+    blocks = {name: divided(block, pieces[name]) for name, block in program.blocks.items()}
+    stand_in = replace(program, blocks=blocks)
+    for solution in search.solutions(stand_in):
+        parts = snapped(stand_in, solution)
+        efforts = joined(parts)
+        understated = {
+            name: block.curve.at(efforts[name]) - pieces[name].total(blocks[name].curve.at(parts[name]))
+            for name, block in program.blocks.items()
+        }
+        yield Relaxed(whole(solution), efforts, understated)
+
+
+def _out_of_time(search: Search) -> bool:
+    if late := search.limits.out_of_time():
+        search.notes["The time limit stopped the search."] = None
+    return late
 
 
 class _Tree:
     def __init__(self, search: Search) -> None:
         self.search = search
-        self.shapes = {name: lever.shape for name, lever in search.levers.items()}
         self.price = 0.0
 
-    def grow(self) -> Answer:
+    def grow(self, splits: int) -> Answer:
         search = self.search
         leaves = self._explore(search.program, None)
-        count = sum(len(block.low) for block in search.program.blocks.values())
-        for _ in range(min(_MOST_SPLITS, _SPLITTING_WORK // count)):
+        for _ in range(splits):
             weakest = min(leaves, key=lambda leaf: search.proven(leaf.bound))
-            if search.closes(weakest.bound, OPTIMAL_GAP / 2) or self._out_of_time():
+            if search.closes(weakest.bound, OPTIMAL_GAP / 2) or _out_of_time(search):
                 break
-            halves = _halves(weakest)
+            halves = self._halves(weakest)
             if not halves:
                 break
             leaves.remove(weakest)
             for half in halves:
                 leaves += self._explore(half, weakest.bound)
-        bound = min((leaf.bound for leaf in leaves), key=search.proven)
-        if not search.closes(bound):
+        weakest = min(leaves, key=lambda leaf: search.proven(leaf.bound))
+        if not search.closes(weakest.bound):
             search.notes[
-                "A cost is not convex, and the search did not close the gap. "
+                f"{self._reason(weakest)}, and the search did not close the gap. "
                 "The best possible figure lies between the lower bound and this plan's."
             ] = None
-        return search.answer(bound, self.price)
+        return search.answer(weakest.bound, self.price)
 
     def _explore(self, box: Program, inherited: Bound | None) -> list[_Leaf]:
         """The leaf for a box, or none if no plan in it is affordable."""
-        search = self.search
+        search, bounds = self.search, [inherited] if inherited else []
         program = box.within_means()
         if program is None:
             return []
-        relaxed = program.with_blocks(
-            curve={
-                name: convex_envelope(block.curve, self.shapes[name], block.low, block.high)
-                for name, block in program.blocks.items()
-            }
+        for relaxed in islice(under_envelopes(search, program), 3 if inherited else None):
+            candidate = search.offer(relaxed.efforts, relaxed.solution)
+            bounds.append(search.bound(program, relaxed.solution))
+            bound = max(bounds, key=search.proven)
+            if candidate is search.best:
+                self.price = program.marginal_value(relaxed.solution)
+            if search.closes(bound, search.backend.accuracy):
+                break
+            # A closer solve helps only where the envelope is true to the cost.
+            error = sum(np.abs(each).sum() for each in relaxed.understated.values())
+            if error * relaxed.solution.budget_price > OPTIMAL_GAP * program.unit:
+                break
+        if candidate is search.best and not search.closes(bound, search.backend.accuracy):
+            for latest, solution in descend(search, candidate):
+                if latest is search.best:
+                    self.price = program.marginal_value(solution)
+        return [_Leaf(program, bound, relaxed)]
+
+    def _shortfalls(self, leaf: _Leaf) -> Iterator[tuple[str, Floats, Floats]]:
+        """For each lever, the bound's loss to the shape of its cost, and to interval arithmetic."""
+        solution = leaf.relaxed.solution.proof or leaf.relaxed.solution
+        benefits = cut_from(leaf.program, solution).benefits
+        for name, block in leaf.program.blocks.items():
+            if (shape := self.search.levers[name].shape) != "convex":
+                price, effort = solution.price(name), leaf.relaxed.efforts[name]
+                box = block.low, block.high, effort
+                least = enclose_minima(block.curve, shape, price, benefits[name], *box)
+                net = price * block.curve.at(effort) - benefits[name] * effort
+                yield name, net - least.low, least.high - least.low
+
+    def _halves(self, leaf: _Leaf) -> list[Program]:
+        """The box, split at the effort where the bound loses the most."""
+        program, losses = leaf.program, leaf.relaxed.understated
+        if max(map(np.max, losses.values())) <= 1e-9 * program.most_money:
+            losses = {name: loss for name, loss, _ in self._shortfalls(leaf)}
+        name = max(losses, key=lambda name: losses[name].max(), default=None)
+        if name is None or losses[name].max() <= 0:
+            return []
+        item, block = losses[name].argmax(), program.blocks[name]
+        low, high = block.low.copy(), block.high.copy()
+        margin = 0.1 * (high[item] - low[item])
+        low[item] = high[item] = np.clip(
+            leaf.relaxed.efforts[name][item], low[item] + margin, high[item] - margin
         )
-        solution = next(search.solutions(relaxed))
-        efforts = snapped(relaxed, solution)
-        candidate = self._offer(efforts, solution)
-        if candidate is search.best:
-            self._descend(candidate, solution)
-        bound = search.bound(program, solution)
-        if inherited is not None:
-            bound = max(bound, inherited, key=search.proven)
-        return [_Leaf(program, bound, efforts, relaxed)]
+        return [program.with_blocks(high={name: high}), program.with_blocks(low={name: low})]
 
-    def _descend(self, candidate: Candidate, solution: Solution) -> None:
-        """Solve with each cost replaced by its tangent at the plan, until that stops helping."""
-        search, program = self.search, self.search.program
-        for descent in range(_MOST_DESCENTS):
-            if self._out_of_time():
-                return
-            tangents = {
-                name: local_model(block.curve, candidate.efforts[name], block.high)
-                for name, block in program.blocks.items()
-                if self.shapes[name] != "convex"
-            }
-            local = program.with_blocks(curve=tangents)
-            solution = next(search.solutions(local))
-            latest = self._offer(snapped(local, solution), solution)
-            gain = search.score(candidate) - search.score(latest)
-            log.debug("descent %d: value %.9g", descent + 1, latest.value)
-            worth = solution.budget_price * latest.spent
-            if program.target is not None:
-                worth = program.tie_price * latest.spent
-            if gain <= 1e-7 * worth:
-                return
-            candidate = latest
-
-    def _offer(self, efforts: Efforts, solution: Solution) -> Candidate:
-        candidate = self.search.offer(efforts, solution)
-        if candidate is self.search.best:
-            self.price = self.search.program.marginal_value(solution)
-        return candidate
-
-    def _out_of_time(self) -> bool:
-        if late := self.search.limits.out_of_time():
-            self.search.notes["The time limit stopped the search."] = None
-        return late
-
-
-def _halves(leaf: _Leaf) -> list[Program]:
-    """The box, split at the effort whose envelope understates its cost the most."""
-    program = leaf.program
-    understated = {
-        name: block.curve.at(leaf.efforts[name])
-        - leaf.relaxed.blocks[name].curve.at(leaf.efforts[name])
-        for name, block in program.blocks.items()
-    }
-    name = max(understated, key=lambda name: understated[name].max())
-    item, block = understated[name].argmax(), program.blocks[name]
-    if understated[name][item] <= 0:
-        return []
-    low, high = block.low.copy(), block.high.copy()
-    margin = 0.1 * (high[item] - low[item])
-    low[item] = high[item] = np.clip(
-        leaf.efforts[name][item], low[item] + margin, high[item] - margin
-    )
-    return [program.with_blocks(high={name: high}), program.with_blocks(low={name: low})]
+    def _reason(self, leaf: _Leaf) -> str:
+        shapes = {block.shape for block in self.search.levers.values()}
+        for name, _, doubt in self._shortfalls(leaf) if "mixed" in shapes else ():
+            if not doubt.sum() <= OPTIMAL_GAP * leaf.program.unit / 2:
+                return f"Interval arithmetic could not bound the {name} cost's formula closely"
+        return "A cost has kinks" if shapes == {"convex"} else "A cost is not convex"

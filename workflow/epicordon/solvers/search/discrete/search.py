@@ -15,15 +15,16 @@ from epicordon.base.arrays import Indices
 from epicordon.base.errors import EpicordonError
 from epicordon.solvers.search.discrete.master import Master
 from epicordon.solvers.search.discrete.options import NOTHING, Options
+from epicordon.solvers.search.discrete.pool import Pool
 from epicordon.solvers.search.discrete.question import Box, Objective, Plan, Question
 from epicordon.solvers.search.discrete.relaxation import relax
 from epicordon.solvers.search.discrete.swapping import greedy, improve, prune
 from epicordon.solvers.search.discrete.trials import SAME_COST, Trial, Trials
 
-_MOST_CANDIDATES = 3000
+_MOST_CANDIDATES = 600
 _MOST_PROPOSALS = 150
 # For HiGHS in all, in nodes × coefficients. A program's first node counts as many.
-_INTEGER_WORK = 1e8
+_INTEGER_WORK = 4e7
 _FIRST_NODE = 100
 
 
@@ -76,7 +77,7 @@ class _Search(Generic[Plan]):
                 return False
             trials.run(selection)
         for selection in every:
-            if self._floor(selection) < self._sought() and not question.out_of_time():
+            if self._floor(selection) < self._sought() and trials.within(2):
                 trials.run(selection, thorough=True)
         self.bound, self.cheapest, self.excluded = np.inf, True, every
         return True
@@ -142,10 +143,24 @@ class _Search(Generic[Plan]):
             else:
                 self.bound = max(self.bound, min(proposal.bound, value))
             if proposal.selection is not None:
-                self._follow(proposal.selection)
+                pool = Pool(self.options, trials.cuts, candidates, money)
+                self._explore(proposal.selection, pool, saving)
+                if pool.gave_up:
+                    return
             elif proposal.bound < np.inf:
                 self.failed = proposal.bound == -np.inf
                 return
+
+    def _explore(self, start: Indices, pool: Pool, saving: bool) -> None:
+        """Try a proposal and all that is in doubt around it, which is quicker than asking again."""
+        trials, best = self.trials, self.trials.best
+        self._follow(start)
+        followed = {one.tobytes() for one in (start, *self.excluded)}
+        for selection in pool.in_doubt(start, self._sought(saving)):
+            if trials.best is not best or not trials.within(1):
+                return
+            if selection.tobytes() not in followed:
+                self._follow(selection)
 
     def _follow(self, selection: Indices) -> None:
         """Try a proposal, and see that it is not made again."""

@@ -40,6 +40,11 @@ class Trials(Generic[Plan]):
             trial = self._evaluated(selection, thorough)
         if self.better(trial, self.best):
             self.best = trial
+        idle = ~self.options.in_use(trial.outcome.efforts)[selection]
+        if self.options.fee[self.options.payer[selection[idle]]].any():
+            # The fees of ranges that were left unused can buy something else.
+            fewer = self.run(selection[~idle])
+            return fewer if self.better(fewer, trial) else trial
         return trial
 
     def assess(self, efforts: Efforts) -> Plan:
@@ -47,7 +52,7 @@ class Trials(Generic[Plan]):
         return self.objective.assess(efforts)
 
     def optimise(self, box: Box, thorough: bool) -> Plan:
-        self.optimisations += 1
+        self.optimisations += 4 if thorough else 1
         return self.objective.optimise(box, thorough)
 
     def _evaluated(self, selection: Indices, thorough: bool) -> Trial[Plan]:
