@@ -1,5 +1,6 @@
 """Plugins as researchers write them, rightly and wrongly."""
 
+import inspect
 import re
 import subprocess
 from pathlib import Path
@@ -181,7 +182,20 @@ def test_the_check_asks_for_examples_of_required_parameters(drop_in):
     check_cost("mine", "traffic", toll=2)
 
 
-def test_every_hook_is_documented():
-    hooks = [name for name in vars(hookspecs) if name.startswith("epicordon_")]
-    assert len(hooks) == 2
-    assert all(hook in (DOCS / "plugins.md").read_text() for hook in hooks)
+def test_each_hook_is_documented_with_its_real_signature():
+    real = {
+        f"{name}{inspect.signature(hook)}".replace("'", "")
+        for name, hook in vars(hookspecs).items()
+        if name.startswith("epicordon_")
+    }
+    page = (DOCS / "plugins.md").read_text()
+    assert set(re.findall(r"^\| `(epicordon_.*?)` \|", page, re.MULTILINE)) == real
+
+
+def test_the_tutorial_disease(drop_in):
+    file = drop_in(source=from_the_tutorial("plugins/prodrome.py"))
+    assert f"prodrome  (working folder: {file})" in list_plugins()
+    disease = {"model": "prodrome", "lead_time": 3}
+    plan = solve(ring(3, 6.0), beta=0.05, delta=0.1, disease=disease, budget=0)
+    # A case is half infectious for 3 days, and fully so for 10.
+    assert plan.reproduction_number == pytest.approx(0.3 * (0.5 * 3 + 10))

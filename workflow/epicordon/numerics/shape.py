@@ -12,7 +12,6 @@ from epicordon.numerics.subdivision import Subdivision, Verdict, never_negative
 Shape = Literal["convex", "concave", "mixed"]
 
 
-
 def shape_of(curve: Curve, reach: Floats) -> Shape:
     """How all the items' costs bend between no effort and `reach`. A straight line is convex.
 

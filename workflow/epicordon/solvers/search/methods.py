@@ -7,6 +7,7 @@ from epicordon.solvers.search.candidate import assess
 from epicordon.solvers.search.convex import OPTIMAL_GAP, Answer, Search, solve_convex
 from epicordon.solvers.search.discrete.spectral import solve_discrete
 from epicordon.solvers.search.nonconvex import solve_nonconvex
+from epicordon.solvers.search.reciprocal import solve_reciprocal
 from epicordon.solvers.search.snapping import without_idle_efforts
 from epicordon.solvers.search.untouched import untouched
 
@@ -63,7 +64,7 @@ def _has_free_or_owed_levers(search: Search) -> bool:
 def _by_method(search: Search, thorough: bool) -> Answer:
     if all(b.shape == "convex" and not is_kinked(b.curve) for b in search.levers.values()):
         return solve_convex(search)
-    return solve_nonconvex(search, thorough)
+    return solve_reciprocal(search) or solve_nonconvex(search, thorough)
 
 
 def _without_spending(search: Search) -> Answer:

@@ -114,7 +114,8 @@ def _in_pieces(search: Search, program: Program, pieces: Mapping[str, Pieces]) -
         parts = snapped(stand_in, solution)
         efforts = joined(parts)
         understated = {
-            name: block.curve.at(efforts[name]) - pieces[name].total(blocks[name].curve.at(parts[name]))
+            name: block.curve.at(efforts[name])
+            - pieces[name].total(blocks[name].curve.at(parts[name]))
             for name, block in program.blocks.items()
         }
         yield Relaxed(whole(solution), efforts, understated)

@@ -154,7 +154,9 @@ class _Spectral:
         if all(np.array_equal(low[name], plan.efforts[name]) for name in low):
             return plan
         cheaper = self.optimise(Box(low, plan.efforts, np.inf, {}), thorough=False)
-        return cheaper if cheaper.value <= plan.value + OPTIMAL_GAP * self.program.unit / 4 else plan
+        return (
+            cheaper if cheaper.value <= plan.value + OPTIMAL_GAP * self.program.unit / 4 else plan
+        )
 
     def tangent(self, outcome: _Outcome) -> Cut:
         return self.cut(outcome, np.inf)
@@ -162,9 +164,9 @@ class _Spectral:
     def cut(self, outcome: _Outcome, level: float) -> Cut:
         solution, scale = outcome.solution or self._at_rest(outcome), 1.0
         if not (outcome.solution or self.program.table.logarithmic) and level < outcome.value:
-            # The terms fall exponentially, so the plane that touches them at `level` rules out more.
-            outflow = solution.weights @ self.program.under(outcome.efforts).outflow
-            scale = float(np.clip((level + outflow) / max(outcome.value + outflow, 1e-300), 0.01, 1))
+            # The terms fall exponentially, so the plane that is tight at `level` rules out more.
+            outflow = float(solution.weights @ self.program.under(outcome.efforts).outflow)
+            scale = max((level + outflow) / max(outcome.value + outflow, 1e-300), 0.01)
         cut = cut_from(self.program, solution, scale)
         return Cut(cut.constant, cut.benefits, solution.budget_price, solution.cap_prices)
 
