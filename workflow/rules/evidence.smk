@@ -9,6 +9,8 @@ rule simulate:
         unpack(this_run.inputs(evidence.simulate)),
     output:
         simulation="results/scenarios/{scenario}/simulation.parquet",
+        totals="results/scenarios/{scenario}/simulation_totals.parquet",
+        places="results/scenarios/{scenario}/simulation_places.parquet",
     log:
         "logs/scenarios/{scenario}/simulate.log",
     conda:

@@ -20,21 +20,25 @@ def store_findings(
 ) -> None:
     """Write what `find` gives for the problem at each of the job's grid points, and its name.
 
-    The record has the first point's notes and facts, and those of the rest under `other_points`.
+    The main table goes to `output`, and any other output takes the member of its name. The record
+    has the first point's notes and facts, and those of the rest under `other_points`.
     """
     first, networks = job.settings["point"], job_networks(job)
     models = {first: job.settings["model"], **job.settings.get("other_points", {})}
-    tables, remarks = [], {}
+    tables: dict[str, list[pd.DataFrame]] = {name: [] for name in job.output_names}
+    remarks = {}
     for point, model in models.items():
         findings = find(problem_on(networks, model, every_item), point)
-        tables.append(findings.table.assign(point=point))
+        for name, parts in tables.items():
+            parts.append(getattr(findings, "table" if name == output else name).assign(point=point))
         remarks[point] = _remarks(job, findings)
     record = job.record | remarks.pop(first)
     if remarks:
         record["other_points"] = remarks
     elif first:
         record["notes"].append(f"The evidence covers only the first point of the grid, {first}.")
-    write_table(pd.concat(tables, ignore_index=True), job.output(output), record)
+    for name, parts in tables.items():
+        write_table(pd.concat(parts, ignore_index=True), job.output(name), record)
 
 
 def _remarks(job: Job, findings: Findings) -> dict[str, Any]:
