@@ -43,7 +43,7 @@ class Evidence(Settings):
     comparison: bool = True
     """Whether to work out what simple policies achieve with the same money."""
 
-    evidence_for: Literal["first", "all"] = "first"
+    grid_evidence: Literal["first", "all"] = "first"
     """Which points of a `grid` get the simulation, the comparison and scores for your own plans."""
 
     own_plans: dict[str, tuple[str, ...]] = Field(default_factory=dict)
