@@ -1,5 +1,8 @@
 """Finding the columns, and publishers' layouts."""
 
+from collections import Counter
+
+import numpy as np
 import pytest
 import yaml
 
@@ -42,16 +45,82 @@ def test_other_columns_do_not_take_a_role(read):
         ("origin,destination,distance\nA,B,5\nB,A,7\n", ["'distance'", "count_rows"]),
         ("origin,destination,2019,2020\nA,B,5,1\nB,A,7,1\n", ["'2019'", "'2020'"]),
         ("origin,destination,flow,flow\nA,B,5,1\nB,A,7,1\n", ["'flow'", "'flow (2)'"]),
-        ("no,on,size: kg\nA,B,5\nB,A,7\n", ["'no'", "'on'", "'size: kg'"]),
+        ("no,on,size: kg\nA,B,5\nB,A,7\n", ["'no' ('A', 'B')", "'on'"]),
         ("from_id,to_id,from_name,to_name,n\nA,B,a,b,5\nB,A,b,a,7\n", ["'from_id'", "'from_name'"]),
-        ("A,B,5,1\nB,A,7,1\n", ["column 1", "column 4"]),
+        ("origin,destination,AM,PM\nA,B,5,1\nB,A,7,1\n", ["'AM' ('5', '7')", "add up"]),
     ],
 )
-def test_doubt_gives_the_candidates_and_a_line_that_works(read, refusal, text, candidates):
+def test_doubt_lists_the_candidates_and_offers_no_line(refusal, text, candidates):
     message = refusal(text)
-    assert all(candidate in message for candidate in candidates)
-    (line,) = (line for line in message.splitlines() if line.startswith("    columns:"))
-    assert read(text, **yaml.safe_load(line)).edges == BOTH
+    assert [candidate for candidate in candidates if candidate not in message] == []
+    assert offered(message) == {}
+
+
+def offered(message):
+    lines = [line for line in message.splitlines() if line.startswith("    ")]
+    return yaml.safe_load("\n".join(lines)) or {}
+
+
+def contacts(form, seed=0, people=12):
+    """Timed contacts, each listed with the lower id first, and how often each pair met."""
+    random = np.random.default_rng(seed)
+    pairs = [sorted(random.choice(people, 2, replace=False) + 1) for _ in range(90)]
+    text = "".join(form.format(t=n // 2 + 1, i=i, j=j) + "\n" for n, (i, j) in enumerate(pairs))
+    return text, Counter((str(a), str(b)) for i, j in pairs for a, b in ((i, j), (j, i)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "form",
+    ["{t}0 {i} {j}", "{t} {i} {j}", "{i} {j} {t}", "{i},{j},17000000{t:02}000", "{t}0 p{i} p{j}"],
+)
+def test_timed_contacts_get_lines_that_give_the_right_network(read, refusal, form, seed):
+    text, met = contacts(form, seed)
+    edges = read(text, **offered(refusal(text))).edges
+    assert {(s.lstrip("p"), t.lstrip("p")): w for (s, t), w in edges.items()} == met
+
+
+@pytest.mark.parametrize(
+    "text", ["A,B,5,1700000000\nB,A,7,1700000060\n", "zone,work zone,n\nA,B,5\nB,A,7\n"]
+)
+def test_an_offered_line_gives_the_right_network(read, refusal, text):
+    assert read(text, **offered(refusal(text))).edges == BOTH
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Origins,Destinations,Employed\nA,B,5\nB,A,7\n",
+        "site2,site1,strength\nB,A,5\nA,B,7\n",
+        "left_on,dest_farm,departure_farm,pigs\n20240102,B,A,5\n20240105,A,B,7\n",
+        "month,from,to,score\n1,A,B,2\n1,B,A,7\n2,A,B,3\n",
+        "ref,from,to,score\n1,A,B,2\n2,B,A,6\n3,A,B,3\n4,B,A,1\n",
+    ],
+)
+def test_one_candidate_needs_no_question(read, text):
+    reading = read(text)
+    assert (reading.edges, reading.warnings) == (BOTH, "")
+
+
+def test_a_property_of_one_end_is_not_the_weight(read):
+    flows = {(s, t): 10 * s + t for s in range(1, 5) for t in range(1, 5) if s != t}
+    rows = "".join(f"{s},{t},{s * 700},{t * 300},{w}\n" for (s, t), w in flows.items())
+    wanted = {(str(s), str(t)): w for (s, t), w in flows.items()}
+    assert read("from,to,workers,mass,flow\n" + rows).edges == wanted
+    assert read("from,to,size,mass,f\n" + rows).edges == wanted
+
+
+def test_a_candidate_that_only_names_leave_gets_a_warning(read):
+    assert "'contact_time'" in read("from,to,contact_time,room\nA,B,50,3\nB,A,20,9\n").warnings
+
+
+def test_weights_in_rising_order_are_still_weights(read):
+    assert read("A B 1\nB C 2\nC A 3\nB A 4\nA C 5\n").edges["A", "C"] == 5
+
+
+def test_an_adjacency_list_is_refused_by_name(refusal):
+    assert "adjacency list" in refusal("a b c\nb a c\nc a b\n", header=False)
+    assert "adjacency list" in refusal("1 2 3\n2 1\n3 1 2 4 5\n4 3\n5 3 1 2\n6 1 2\n7 1 2 3 4 5\n")
 
 
 def test_named_columns_find_their_header_below_titles(read):
@@ -116,4 +185,5 @@ def test_direction_can_be_set(read):
 
 
 def test_columns_with_unlike_ids_get_a_warning(read):
-    assert "same ids" in read("from,to,n\n1,A,5\n2,B,5\n3,A,1\n").warnings
+    warnings = read("from,to,n\n1,A,5\n2,B,5\n3,A,1\n").warnings
+    assert "same ids" in warnings and "directed: false" not in warnings

@@ -5,7 +5,6 @@ import pytest
 
 import epicordon
 from epicordon.base import bundle
-from epicordon.model.units import units_warning
 from epicordon.network.components import component_table, extract_components
 
 STAR = "from,to,n\nA,B,5\nB,A,9\nC,A,1\nA,C,3\nD,D,100\nA,D,3\n"
@@ -75,11 +74,3 @@ def test_largest_says_what_it_left_out(read):
     assert list(kept.nodes["node"]) == ["A", "B", "C"]
     assert kept.left_out.edges.to_numpy().tolist() == [["D", "D", 100]]
     assert "leaves out 1 node ('D') and 2 edges, with 85.1% of the traffic" in account
-
-
-@pytest.mark.parametrize(
-    ("growth_rate", "warns"),
-    [(0.21, False), (-0.05, False), (-0.1, False), (3e3, True), (-0.09999, True)],
-)
-def test_only_an_implausible_growth_rate_gets_a_warning(growth_rate, warns):
-    assert ("r0" in (units_warning(growth_rate, 0.1) or "")) == warns

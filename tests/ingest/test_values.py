@@ -117,7 +117,7 @@ def test_unmatched_ids_are_reported_with_the_cause(read, nodes, cause):
     [
         ("id,beta\n01,0.1\n02,0.2\n01,0.3\n", ["line 4", "'01' is also on line 2"]),
         ("id,beta\nX,0.1\nY,0.2\n", ["no column holds", "'X'"]),
-        ("home,twin,beta\n01,02,0.1\n02,01,0.2\n", ["columns: {node: 'home'}"]),
+        ("home,twin,beta\n01,02,0.1\n02,01,0.2\n", ["'home'", "'twin'", "columns.node"]),
         ("a,b\nX,Y\nZ,W\n", ["node_options"]),
     ],
 )

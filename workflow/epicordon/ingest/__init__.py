@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 def read_network(edges: Any, nodes: Any = None, **options: Any) -> "Network":
-    """Read a network from a path, a DataFrame, a NetworkX graph or a SciPy sparse matrix.
+    """Read a network from a path, a DataFrame, a NetworkX graph, or a NumPy or SciPy matrix.
 
     `nodes` is a path or DataFrame of names, coordinates and per-node values, joined by id.
     `options` are the keys of a network in the config, such as `columns`, `scale`, `r0`, `top` and

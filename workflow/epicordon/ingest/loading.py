@@ -12,6 +12,7 @@ from epicordon.ingest.faults import about
 from epicordon.ingest.files.decoding import opening_text
 from epicordon.ingest.files.unpacking import unpacked
 from epicordon.ingest.summary import Summary
+from epicordon.ingest.tables.filtering import keep_rows
 from epicordon.ingest.tables.grid import Grid
 from epicordon.ingest.tables.memory import table_from
 from epicordon.ingest.tables.table import Table
@@ -39,9 +40,13 @@ def opened_table(
     is_file = isinstance(given, str | os.PathLike)
     title = os.fspath(given) if is_file else title
     with about(title):
-        table = _load(Path(given).expanduser(), options, expected) if is_file else table_from(given)
+        if is_file:
+            table = _load(Path(given).expanduser(), options, expected)
+        else:
+            table = table_from(given, options)
         table.title, table.decimal = title, options.decimal or table.decimal
-        yield table
+        table.missing = options.missing
+        yield keep_rows(table, options.where)
 
 
 def _load(path: Path, options: FileOptions, expected: Collection[str]) -> Table:
@@ -54,7 +59,7 @@ def _load(path: Path, options: FileOptions, expected: Collection[str]) -> Table:
             with nullcontext() if _is_built_in(entry) else registry.blame(entry.file, "reading"):
                 content = entry.value.read(data, options)
                 if not isinstance(content, Table | Grid):
-                    content = table_from(content)
+                    content = table_from(content, options)
     except OSError as error:
         raise EpicordonError(
             f"it cannot be read ({error.strerror or error}). Check the path and its permissions."

@@ -11,8 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from epicordon.base.atomic import atomic
 from epicordon.base.errors import EpicordonError
-from epicordon.base.storage import atomic, write_table
+from epicordon.base.storage import write_table
 
 log = logging.getLogger(__name__)
 

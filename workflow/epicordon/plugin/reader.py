@@ -14,7 +14,7 @@ class Reader:
     """What `format:` calls it in a config."""
     read: Callable[[Path, Any], Any]
     """Takes the file, already decompressed, and its options (`sheet`, `encoding` and so on, as
-    attributes). Returns a DataFrame, a NetworkX graph or a SciPy sparse matrix."""
+    attributes). Returns a DataFrame, a NetworkX graph, or a NumPy or SciPy matrix."""
     suffixes: tuple[str, ...] = ()
     """The endings of the file names that it takes, such as `(".json",)`."""
     pattern: str | None = None

@@ -1,6 +1,8 @@
 """How to read a network's files, and which part of it to keep."""
 
 import codecs
+from datetime import date
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -14,31 +16,48 @@ from epicordon.plugin import registry
 def _as_label(given: Any) -> Any:
     if isinstance(given, bool):
         raise ValueError(f"this was read as {given}. Put the name in quotes.")
-    return str(given) if isinstance(given, int) else given
+    return str(given) if isinstance(given, Real | date) else given
+
+
+def _as_labels(given: Any) -> Any:
+    is_list = isinstance(given, list | tuple | set | range)
+    labels = [_as_label(part) for part in (given if is_list else [given])]
+    if not labels or not all(isinstance(label, str) for label in labels):
+        raise ValueError(f"should be a name or a number, or a list of them, not {given!r}.")
+    return labels if is_list else labels[0]
+
+
+def listed(labels: str | list[str] | None) -> list[str]:
+    """What a key that takes one label or several holds, as a list."""
+    return [labels] if isinstance(labels, str) else list(labels or [])
 
 
 Label = Annotated[str, BeforeValidator(_as_label)]
+Labels = Annotated[str | list[str], BeforeValidator(_as_labels)]
+LabelList = Annotated[
+    list[str], BeforeValidator(lambda given: [] if given == [] else listed(_as_labels(given)))
+]
 
 
 class Columns(Settings):
     """Which column is which, by name or by position from 1. Needed only when it is not evident."""
 
-    source: Label | None = None
-    """Where each edge starts."""
-    target: Label | None = None
-    """Where each edge ends: the node that it carries infection into."""
-    weight: Label | None = None
-    """Each edge's traffic."""
-    node: Label | None = None
-    """The ids in the node table."""
+    source: Labels | None = None
+    """Where each edge starts. A list is joined into one id, as state and county codes are."""
+    target: Labels | None = None
+    """Where each edge ends: the node that it carries infection into. A list is joined."""
+    weight: Labels | None = None
+    """Each edge's traffic. A list is added up."""
+    node: Labels | None = None
+    """The ids in the node table. A list is joined."""
     name: Label | None = None
     """The names in the node table, for figures and the report."""
     latitude: Label | None = None
     """The latitudes in the node table, in degrees north."""
     longitude: Label | None = None
     """The longitudes in the node table, in degrees east."""
-    population: Label | None = None
-    """The number of people at each node, in the node table."""
+    population: Labels | None = None
+    """The number of people at each node, in the node table. A list is added up."""
 
 
 class FileOptions(Settings):
@@ -60,6 +79,12 @@ class FileOptions(Settings):
     """How many lines to pass over at the top of a text file or sheet."""
     header: bool | None = None
     """Whether the table's first row names its columns."""
+    where: dict[Label, Labels] = Field(default_factory=dict)
+    """Keep the rows with these values, as in `{unit: PAS, year: [2020, 2021]}`."""
+    missing: LabelList = Field(default_factory=list)
+    """The marks of a withheld value, such as `[d, ":"]`. Rows with such a weight are skipped."""
+    labels: Literal["position"] | None = None
+    """`position` numbers a matrix without labels, or a node table without ids, from 1."""
 
     @field_validator("format")
     @classmethod
@@ -108,6 +133,10 @@ class NetworkOptions(FileOptions):
     """Which column is which. Needed only when it is not evident."""
     node_options: FileOptions = FileOptions()
     """The layout of the node table: `format`, `sheet`, `encoding` and so on, as for the edges."""
+    ids: Literal["text", "number"] = "text"
+    """`number` drops leading zeros, so that ids that differ only in them are one node."""
+    drop_nodes: LabelList = Field(default_factory=list)
+    """Leave out these ids, and in a matrix their rows and columns."""
     count_rows: bool = False
     """Give each row weight 1, as for a list of single trips."""
     directed: bool | None = None

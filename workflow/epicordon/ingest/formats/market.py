@@ -50,11 +50,14 @@ def read_market(path: Path, options: FileOptions) -> Table:
     else:
         ends = [_indices(table, name, size) for name in table.names[:2]]
     columns = [*(pa.chunked_array([end]) for end in ends), *columns[0 if dense else 2 :]]
+    if field != "pattern":
+        # Fortran writes a double's exponent with a D.
+        columns[2] = pc.replace_substring_regex(columns[2], r"^([+-]?[\d.]+)[dD]", r"\1e")
     summary.note("ids", "The ids are the matrix's row numbers, from 1.")
     header = ["row", "column", "weight"][: len(columns)]
-    return Table(
-        columns, header, table.place, summary, decimal=".", is_graph=True, undirected=symmetric
-    )
+    table = Table(columns, header, table.place, summary, decimal=".", is_graph=True)
+    table.undirected, table.order = symmetric, range(1, size + 1)
+    return table
 
 
 def _header(data: bytes) -> bytes:

@@ -3,7 +3,7 @@
 import re
 import warnings
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError, tostring
+from xml.etree.ElementTree import Element, ParseError, SubElement, tostring
 
 import networkx as nx
 import numpy as np
@@ -82,6 +82,7 @@ def read_gml(path: Path, options: FileOptions) -> Table:
     text = re.sub(
         r'("[^"]*")|(?<=\s)([+-]?\d+)(?=[eE][+-]?\d)', lambda m: m[1] or f"{m[2]}.0", text
     )
+    text = re.sub(r'(?m)^[ \t]*#.*|"[^"]*"', _on_one_line, text)
     try:
         graph = nx.parse_gml(text, label=None)
     except _PARSER_FAULTS as error:
@@ -97,6 +98,12 @@ def read_gml(path: Path, options: FileOptions) -> Table:
     else:
         summary.note("ids", "The ids are the nodes' numbers, since not all have their own label.")
     return _table(graph, summary)
+
+
+def _on_one_line(found: re.Match[str]) -> str:
+    """A GML string with its line breaks moved behind it, where NetworkX can take them."""
+    kept = re.sub(r"\s*\n\s*", " ", found[0]) if found[0].startswith('"') else ""
+    return kept + "\n" * found[0].count("\n")
 
 
 def _table(graph: nx.Graph, summary: Summary) -> Table:
@@ -120,6 +127,7 @@ def _prepare(root: Element) -> None:
         key.set("attr.type", "string")
         key.set("attr.name", key.get("attr.name") or key.get("id", ""))
     (graph,) = graphs
+    _write_out_defaults(root, graph)
     by_default = "true" if graph.get("edgedefault") == "directed" else "false"
     # NetworkX refuses a graph with both kinds of edge, so each edge's id carries its kind.
     graph.set("edgedefault", "directed")
@@ -128,3 +136,14 @@ def _prepare(root: Element) -> None:
             raise RowError(f"edge {number}: it lacks a source or a target. Give it both.")
         one_way = edge.attrib.pop("directed", by_default) in ("true", "1")
         edge.set("id", f"{'' if one_way else _BOTH_WAYS}edge {number}")
+
+
+def _write_out_defaults(root: Element, graph: Element) -> None:
+    """NetworkX ignores the default of a key that is for all elements, as one without `for` is."""
+    for key in root.iter(f"{_GRAPHML}key"):
+        default = key.findtext(f"{_GRAPHML}default")
+        if default is None or key.get("for", "all") != "all":
+            continue
+        for element in (*graph.iter(f"{_GRAPHML}node"), *graph.iter(f"{_GRAPHML}edge")):
+            if all(data.get("key") != key.get("id") for data in element):
+                SubElement(element, f"{_GRAPHML}data", key=key.get("id", "")).text = default

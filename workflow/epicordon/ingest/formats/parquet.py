@@ -22,6 +22,8 @@ def read_parquet(path: Path, options: FileOptions) -> Table:
             size = sum(footer.row_group(i).total_byte_size for i in range(footer.num_row_groups))
             limits.refuse_past(limits.FILE_BYTES, size, "bytes when unpacked")
             data = file.read()
+    except MemoryError:
+        raise  # Arrow's is an ArrowException too.
     except (pa.ArrowException, OSError) as error:
         raise EpicordonError(
             f"the Parquet file is cut short or damaged ({str(error).strip().rstrip('.')}). "

@@ -14,6 +14,7 @@ from epicordon.base.errors import EpicordonError
 from epicordon.base.wording import counted
 from epicordon.ingest import limits
 from epicordon.ingest.files.decoding import as_utf8
+from epicordon.ingest.files.foreign import refuse_foreign_format
 from epicordon.ingest.formats.delimiters import (
     DELIMITERS,
     WHITESPACE,
@@ -26,13 +27,6 @@ from epicordon.ingest.tables.grid import Block, Grid, blocks_of, joined
 from epicordon.ingest.tables.table import SAMPLE_ROWS
 from epicordon.settings.network import FileOptions
 
-_NOT_A_TABLE = {
-    rb"(?i)\s*<(!doctype html|html)": "a web page, perhaps from a download that failed",
-    rb"\s*<\?xml": "XML, but not GraphML",
-    rb'\s*(\[\s*)?\{\s*"': "JSON",
-    rb"%PDF-": "a PDF",
-    rb"version https://git-lfs": "a Git LFS pointer, and not the data itself",
-}
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+\w+")
 _UNDIRECTED = re.compile(r"(?i)#\s*((un)?weighted,? )?undirected\b")
 
@@ -40,12 +34,10 @@ _UNDIRECTED = re.compile(r"(?i)#\s*((un)?weighted,? )?undirected\b")
 def read_text(path: Path, options: FileOptions) -> Grid:
     """Every line of the file, split into cells."""
     summary = Summary()
-    data = as_utf8(path.read_bytes(), options.encoding, summary)
-    for pattern, kind in _NOT_A_TABLE.items():
-        if re.match(pattern, data) and not options.skip_rows:
-            raise EpicordonError(
-                f"this is {kind}. Save the table as CSV, or add a reader for its format."
-            )
+    data = path.read_bytes()
+    if not options.skip_rows:
+        refuse_foreign_format(data[:2048])
+    data = as_utf8(data, options.encoding, summary)
     grid = split_text(data, options.skip_rows, options.delimiter, summary)
     if options.skip_rows:
         skipped = counted(options.skip_rows, "line")

@@ -4,13 +4,14 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
 import openpyxl
+from openpyxl.cell.read_only import EMPTY_CELL
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from epicordon.base.errors import EpicordonError, some_of, suggest
@@ -19,6 +20,7 @@ from epicordon.ingest.summary import Summary
 from epicordon.ingest.tables.grid import Grid, blocks_of, joined, without_padding
 from epicordon.ingest.tables.numbers import EXACT
 from epicordon.ingest.tables.table import SAMPLE_ROWS
+from epicordon.ingest.tables.vocabulary import NO_STORED_VALUE
 from epicordon.settings.network import FileOptions
 
 Rows = Callable[[], Iterable[list[str]]]
@@ -35,13 +37,23 @@ def read_workbook(path: Path, options: FileOptions) -> Grid:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             if not _is_xlsx(path):
                 return _read_sheet(*_calamine_sheets(file), options)
-            with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
-                sheets = {sheet.title: partial(_xlsx_rows, sheet) for sheet in book.worksheets}
+            with ExitStack() as stack:
+                # One reading gives what each cell shows, and the other whether it is a formula.
+                book, written = (
+                    stack.enter_context(
+                        closing(openpyxl.load_workbook(file, read_only=True, data_only=shown))
+                    )
+                    for shown in (True, False)
+                )
+                sheets: dict[str, Rows] = {
+                    sheet.title: partial(_xlsx_rows, sheet, written[sheet.title])
+                    for sheet in book.worksheets
+                }
                 hidden = {
                     sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"
                 }
-                return _read_sheet(dict(sheets), hidden, options)
-    except EpicordonError:
+                return _read_sheet(sheets, hidden, options)
+    except (EpicordonError, MemoryError):
         raise
     # Neither library has one class for what a damaged file makes it raise.
     except Exception as error:
@@ -62,6 +74,8 @@ def _is_xlsx(path: Path) -> bool:
                         "it declares XML entities, which are never expanded. Save it again from a "
                         "spreadsheet."
                     )
+        if {"word/document.xml", "ppt/presentation.xml"} & set(archive.namelist()):
+            raise EpicordonError("this is a Word or PowerPoint file. Copy its table to a workbook.")
         return "xl/workbook.xml" in archive.namelist()
 
 
@@ -107,11 +121,23 @@ def _holds_table(rows: Rows) -> bool:
     return sum(sum(map(bool, row)) > 1 for row in islice(rows(), SAMPLE_ROWS)) > 1
 
 
-def _xlsx_rows(sheet: Any) -> Iterator[list[str]]:
+def _xlsx_rows(sheet: Any, written: Any) -> Iterator[list[str]]:
     # The size that a sheet declares is often wrong, and openpyxl would stop there.
     sheet.reset_dimensions()
-    for row in sheet.iter_rows():
-        yield [_text(cell.value, cell.number_format or "") for cell in row]
+    written.reset_dimensions()
+    formulas = enumerate(written.iter_rows())
+    for number, row in enumerate(sheet.iter_rows()):
+        cells = [_text(cell.value, cell.number_format or "") for cell in row]
+        # The second reading is slow, so it goes only as far as the last cell without a value.
+        if blank := [i for i, cell in enumerate(row) if _lacks_value(cell)]:
+            twin = next(other for index, other in formulas if index == number)
+            for i in blank:
+                cells[i] = NO_STORED_VALUE * (twin[i].data_type == "f")
+        yield cells
+
+
+def _lacks_value(cell: Any) -> bool:
+    return cell is not EMPTY_CELL and cell.value is None and cell.data_type == "n"
 
 
 def _calamine_sheets(file: IO[bytes]) -> tuple[dict[str, Rows], set[str]]:

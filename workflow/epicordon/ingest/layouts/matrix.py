@@ -1,5 +1,6 @@
 """Read an origin–destination matrix, matching its rows to its columns by label."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -10,26 +11,47 @@ from epicordon.base.arrays import Mask
 from epicordon.base.errors import EpicordonError, some_of
 from epicordon.base.wording import counted
 from epicordon.ingest.faults import more_like_it
+from epicordon.ingest.layouts.matrix_labels import by_node_headings, by_position
+from epicordon.ingest.layouts.roles import has_evident_ends
 from epicordon.ingest.layouts.rows import EdgeRows
-from epicordon.ingest.tables.columns import has_evident_ends
-from epicordon.ingest.tables.ids import difference, encode, loose_id, near_misses, refuse_bad_ids
+from epicordon.ingest.tables.filtering import note_dropped_nodes, withheld
+from epicordon.ingest.tables.ids import (
+    as_read,
+    difference,
+    encode,
+    loose_id,
+    near_misses,
+    refuse_bad_ids,
+    zeros_cure,
+)
 from epicordon.ingest.tables.numbers import EXACT, Numbers, describe_fault, is_number, parse_numbers
 from epicordon.ingest.tables.table import Table, as_mask, as_text, is_text, trimmed
 from epicordon.ingest.tables.totals import total_margins
-from epicordon.ingest.tables.vocabulary import DASHES, SOURCE_WORDS, TARGET_WORDS, words
+from epicordon.ingest.tables.vocabulary import (
+    DASHES,
+    NO_STORED_VALUE,
+    SOURCE_WORDS,
+    TARGET_WORDS,
+    side_of,
+    words,
+)
 from epicordon.settings.network import NetworkOptions
 
 _NO_FLOW = pa.array(["", *DASHES])
 _LABEL_COLUMNS = 3
 
 
-def label_column(table: Table, options: NetworkOptions) -> str | None:
-    """The column that labels the rows, if the table is a matrix."""
+def as_matrix(table: Table, options: NetworkOptions) -> tuple[Table, str] | None:
+    """If the table is a matrix: it with a node's id over each column, and its column of labels."""
     if table.is_graph or options.columns.source or options.columns.target:
         return None
-    if not table.has_header:
-        _refuse_bare_matrix(table)
-        return None
+    table = by_node_headings(table, options) or table
+    if table.has_header and (labels := _label_column(table)):
+        return table, labels
+    return by_position(table, options)
+
+
+def _label_column(table: Table) -> str | None:
     across = {loose_id(heading) for heading in table.header if heading}
     shared = {
         name: len(across.intersection(map(loose_id, table.sample(name))) - {loose_id(name)})
@@ -49,15 +71,15 @@ def label_column(table: Table, options: NetworkOptions) -> str | None:
 
 def read_matrix(table: Table, labels: str, options: NetworkOptions) -> EdgeRows:
     """The edge from each row's label to each column's."""
-    corner = table.header[table.names.index(labels)]
-    _require_orientation(corner, options)
-    distinct, codes = encode(table.column(labels))
+    _require_orientation(table, labels, options)
+    table, names = _without_dropped_nodes(table, labels, options)
+    distinct, codes = encode(table.column(labels), options.ids)
     down = distinct.take(codes).to_pylist()
-    names = _flow_columns(table, labels, set(down))
     headings = dict(zip(table.names, table.header, strict=True))
-    across = [headings[name] for name in names]
+    across = as_read([headings[name] for name in names], options.ids)
     numbers, empty = _cells(table, names)
-    flows = numbers.values.reshape(len(across), len(down)).T
+    hidden = np.transpose([withheld(table, table.column(name)) for name in names])
+    flows = np.where(hidden, 0, numbers.values.reshape(len(across), len(down)).T)
 
     total_rows, total_columns = total_margins(table, down, across, flows)
     refuse_bad_ids(table, labels, distinct, codes, ~total_rows)
@@ -67,15 +89,18 @@ def read_matrix(table: Table, labels: str, options: NetworkOptions) -> EdgeRows:
 
     ids = pa.array(down, pa.string()).sort()
     sources, targets = (pc.index_in(pa.array(side), ids).to_numpy() for side in (down, across))
-    flows, empty = flows[np.ix_(rows, columns)], empty[np.ix_(rows, columns)]
+    flows, empty, hidden = (
+        part[np.ix_(rows, columns)] for part in (flows, empty & ~hidden, hidden)
+    )
     # Publishers fill the diagonal with X or NA when they count no trips inside a place.
     for i, j in np.argwhere(np.isnan(flows) & ~empty & (sources[:, None] == targets)):
-        empty[i, j] = not any(map(str.isdigit, str(table.column(names[columns[j]])[rows[i]])))
+        cell = str(table.column(names[columns[j]])[rows[i]])
+        empty[i, j] = cell != NO_STORED_VALUE and not re.search(r"\d", cell)
     faulty = np.argwhere(~empty & ~((flows >= 0) & (flows < np.inf)))
     if faulty.size:
         row, column = rows[faulty[0, 0]], columns[faulty[0, 1]]
         cell = table.text(names[column])[row].as_py()
-        fault = describe_fault(cell, numbers, column * len(table) + row)
+        fault = describe_fault(cell, numbers, column * len(table) + row, may_be_withheld=True)
         raise table.fault(
             row, f"the weight under {names[column]!r} {fault}{more_like_it(len(faulty))}"
         )
@@ -85,27 +110,56 @@ def read_matrix(table: Table, labels: str, options: NetworkOptions) -> EdgeRows:
     table.summary.note(
         "columns",
         f"Read a matrix of {counted(len(ids), 'node')}, with each row as a {sides[0]} and each "
-        f"column as a {sides[1]}, matched by label.",
+        f"column as a {sides[1]}, matched by {'position' if table.order else 'label'}.",
     )
     if count := empty.sum():
         table.summary.note("empty cells", f"Took {counted(count, 'empty cell')} as zero.", count)
-    if count := flows.size - np.count_nonzero(flows) - empty.sum():
+    if count := hidden.sum():
+        table.summary.note("withheld values", f"Skipped {counted(count, 'withheld cell')}.", count)
+    if count := flows.size - np.count_nonzero(flows) - empty.sum() - hidden.sum():
         table.summary.note("zero rows", f"Dropped {counted(count, 'cell')} of weight zero.", count)
     row_of, column_of = np.nonzero(flows)
-    return EdgeRows(ids, sources[row_of], targets[column_of], flows[row_of, column_of])
+    weights = flows[row_of, column_of]
+    return EdgeRows(ids, sources[row_of], targets[column_of], weights, order=table.order or down)
+
+
+def _without_dropped_nodes(
+    table: Table, labels: str, options: NetworkOptions
+) -> tuple[Table, list[str]]:
+    """The rows to read, and the names of the columns."""
+    down = as_read(table.text(labels).to_pylist(), options.ids)
+    across = dict(zip(table.names, as_read(table.header, options.ids), strict=True))
+    unwanted = as_read(options.drop_nodes, options.ids)
+    note_dropped_nodes(table, {*down, *across.values()}, unwanted, "")
+    names = [
+        name for name in _flow_columns(table, labels, set(down)) if across[name] not in unwanted
+    ]
+    kept = ~np.isin(down, unwanted)
+    if not names or not kept.any():
+        raise EpicordonError("the matrix has no cell of numbers left. Check it, and `drop_nodes`.")
+    return table.only(kept), names
 
 
 def _corner_words(corner: str) -> list[str]:
     return [word for word in words(corner) if word in SOURCE_WORDS | TARGET_WORDS]
 
 
-def _require_orientation(corner: str, options: NetworkOptions) -> None:
-    named = _corner_words(corner)
-    if named and named[0] in TARGET_WORDS and options.reverse is None:
-        raise EpicordonError(
-            f"the matrix's corner says {corner!r}, so its rows may be the destinations. Add "
-            "`reverse: true` if they are, or `reverse: false` if they are the origins."
-        )
+def _require_orientation(table: Table, labels: str, options: NetworkOptions) -> None:
+    if options.reverse is not None:
+        return
+    index = table.names.index(labels)
+    corner = table.header[index]
+    captions = [level[0] for level in table.levels[index + 1 :] if level[0]]
+    if _corner_words(corner)[:1] and _corner_words(corner)[0] in TARGET_WORDS:
+        doubt = f"corner says {corner!r}"
+    elif captions and side_of(captions[-1]) <= 0 and (side_of(captions[-1]) or table.short_header):
+        doubt = f"columns are headed {captions[-1]!r}"
+    else:
+        return
+    raise EpicordonError(
+        f"the matrix's {doubt}, so its rows may be the destinations. Add "
+        "`reverse: true` if they are, or `reverse: false` if they are the origins."
+    )
 
 
 def _flow_columns(table: Table, labels: str, down: set[str]) -> list[str]:
@@ -115,6 +169,8 @@ def _flow_columns(table: Table, labels: str, down: set[str]) -> list[str]:
     def is_aside(index: int, name: str) -> bool:
         if name == labels or loose_id(table.header[index]) in loose_labels:
             return False
+        if name in table.filtered_by:
+            return True
         cells = table.sample(name)
         counts_rows = cells[:3] in (["0", "1", "2"], ["1", "2", "3"])
         return not any(map(is_number, cells)) or (counts_rows and index < table.names.index(labels))
@@ -166,22 +222,12 @@ def _require_square(table: Table, down: list[str], across: list[str], rows: list
         fault += f" There is no row for {some_of(only_across)}."
     if near := near_misses(only_down, only_across):
         one, other = next(iter(near.items()))
-        fault += f" {one!r} and {other!r} differ only in {difference(one, other)}."
-    fault += " Give each node one row and one column, with the same label."
-    raise table.fault(rows[down.index(only_down[0])], fault) if only_down else EpicordonError(fault)
-
-
-def _refuse_bare_matrix(table: Table) -> None:
-    size = len(table.names)
-    if size != len(table) or size < 2:
-        return
-    columns = [table.sample(name) for name in table.names[:20]]
-    zero_diagonal = all(not column[i].strip("0.") for i, column in enumerate(columns))
-    if all(is_number(cell) for column in columns for cell in column) and (
-        size > 3 or zero_diagonal
-    ):
-        raise EpicordonError(
-            "this looks like a matrix without labels, and rows are never matched to columns by "
-            "position. Put the nodes' ids in a first row and a first column. If it is an edge "
-            "list, add a line like `columns: {source: 1, target: 2, weight: 3}`."
+        fault += (
+            f" {one!r} and {other!r} differ only in {difference(one, other)}. If they are one "
+            f"node, {zeros_cure(one, other)}."
         )
+    fault += (
+        " Give each node one row and one column, with the same label, and list what is not a node "
+        "under `drop_nodes`."
+    )
+    raise table.fault(rows[down.index(only_down[0])], fault) if only_down else EpicordonError(fault)

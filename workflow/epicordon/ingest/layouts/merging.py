@@ -11,6 +11,7 @@ from epicordon.base.errors import EpicordonError, some_of, suggest
 from epicordon.base.wording import counted
 from epicordon.ingest.layouts.groups import Groups, group_by
 from epicordon.ingest.layouts.rows import EdgeRows
+from epicordon.ingest.layouts.strata import report_strata
 from epicordon.ingest.summary import Summary
 from epicordon.ingest.tables.ids import encode, shared_codes
 
@@ -46,6 +47,10 @@ def merge_repeats(rows: EdgeRows, combine: Mapping[str, str], summary: Summary) 
             f"Merged {counted(repeats, 'row')} into others for the same pair, and added up their "
             f"weights.{details}",
             repeats,
+        )
+        differing = [name for names in varied.values() for name in names if name not in rules]
+        report_strata(
+            {name: rows.values[name] for name in differing}, groups, rows.weights, summary
         )
     sources, targets = np.divmod(groups.keys, len(rows.ids))
     return EdgeRows(rows.ids, sources.astype(np.int32), targets.astype(np.int32), weights, values)

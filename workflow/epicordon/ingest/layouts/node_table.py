@@ -1,5 +1,6 @@
 """Join a table of names, coordinates and other values to the nodes, by id."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,13 +11,20 @@ import pyarrow.compute as pc
 from epicordon.base.arrays import Floats, Indices
 from epicordon.base.errors import EpicordonError, some_of
 from epicordon.base.wording import counted
-from epicordon.ingest.tables.columns import matches_columns
-from epicordon.ingest.tables.ids import difference, loose_id, near_misses
+from epicordon.ingest.layouts.node_ids import POSITION, with_ids
+from epicordon.ingest.layouts.roles import matches_columns
+from epicordon.ingest.tables.ids import difference, near_misses, without_zeros, zeros_cure
 from epicordon.ingest.tables.numbers import parse_numbers
 from epicordon.ingest.tables.table import Table, as_mask, trimmed
 from epicordon.ingest.tables.values import blank_as_null, other_columns, typed
-from epicordon.ingest.tables.vocabulary import NODE_NAMES, population_names, squeezed
-from epicordon.settings.network import Columns
+from epicordon.ingest.tables.vocabulary import (
+    NODE_NAMES,
+    YEAR,
+    names_a_time,
+    population_names,
+    squeezed,
+)
+from epicordon.settings.network import NetworkOptions, listed
 
 _DEGREES = {"latitude": (-90, 90), "longitude": (-180, 360)}
 _DECIMAL = r"-?\d+(\.\d+)?"
@@ -43,20 +51,25 @@ class Joined:
     """For each node that has no row but nearly has, the likely cause."""
 
 
-def join_nodes(ids: pa.Array, table: Table, columns: Columns) -> Joined:
-    """The table's values in the order of `ids`, missing where a node has no row."""
+def join_nodes(
+    ids: pa.Array, table: Table, options: NetworkOptions, order: Sequence[object] | None = None
+) -> Joined:
+    """The table's values in the order of `ids`, missing where a node has no row.
+
+    `order` has a matrix's nodes in the order of its rows, for a table that has no ids.
+    """
     if not len(table):
         raise EpicordonError("it has no rows of data. Check that it was saved in full.")
-    table = _with_published_header(table)
-    key = _id_column(ids, table, columns.node)
-    keys = table.text(key)
+    columns, by_position = options.columns, bool(options.labels or options.node_options.labels)
+    table, key = with_ids(_with_published_header(table), ids, columns.node, order, by_position)
+    keys = without_zeros(table.text(key)) if options.ids == "number" else table.text(key)
     roles = {"node": key} | {
         role: name
         for role in ("name", *_DEGREES)
         if (name := _role_column(table, role, getattr(columns, role), key))
     }
-    population = _population_column(table, columns.population, key)
-    shown = roles | ({"population": population} if population else {})
+    people = _population_columns(table, listed(columns.population), key)
+    shown = roles | ({"population": " + ".join(people)} if people else {})
     if len(shown) > 1 or not table.is_graph:
         taken = ", ".join(f"{name!r} as the {role}" for role, name in shown.items())
         table.summary.note("columns", f"Took {taken}.".replace("as the node", "as the id"))
@@ -70,12 +83,11 @@ def join_nodes(ids: pa.Array, table: Table, columns: Columns) -> Joined:
             else blank_as_null(table.text(name))
         )
     # The population's column also stays under its own name, for `{column: NAME}`.
-    renamed = population not in (None, "population")
+    renamed = people not in ([], ["population"])
     values |= other_columns(table, roles.values(), [*NODE_NAMES, *["population"] * renamed])
-    if population and renamed:
-        values["population"] = (
-            values[population] if population in values else typed(table, population)
-        )
+    if renamed:
+        parts = [values[n] if n in values else typed(table, n) for n in people]
+        values["population"] = _added_up(parts, people)
     frame = pa.table(values).to_pandas() if values else pd.DataFrame(index=range(len(table)))
     frame = _one_row_a_node(frame, node_of_row, keys, table).reindex(range(len(ids)))
     return Joined(frame, _report_unmatched(ids, keys, table))
@@ -87,38 +99,6 @@ def _with_published_header(table: Table) -> Table:
     table.summary.note("columns", "Read the columns as in OpenFlights airports.")
     headings = dict(enumerate(_OPENFLIGHTS_HEADER, 1))
     return replace(table, header=[headings.get(position, "") for position in table.positions])
-
-
-def _id_column(ids: pa.Array, table: Table, label: str | None) -> str:
-    """The column that holds the most of the network's ids. A usual name settles a close call."""
-    if table.is_graph:
-        return table.names[0]
-    if label is not None:
-        return table.require(label, "columns.node")
-    loose_ids = {loose_id(text) for text in ids.to_pylist()}
-    usual = [name for name in table.names if squeezed(name) in NODE_NAMES["node"]]
-    matches: dict[str, int] = {}
-    for name in dict.fromkeys([*usual, *table.names]):
-        if name not in usual and max(map(matches.__getitem__, usual), default=0) == len(loose_ids):
-            break
-        cells = pc.unique(table.text(name)).to_pylist()
-        matches[name] = len(loose_ids.intersection(map(loose_id, cells)))
-    most = max(matches.values())
-    if not most:
-        likely = (usual or table.names)[0]
-        raise EpicordonError(
-            f"no column holds any of the network's ids, such as {some_of(ids[:3].to_pylist())}. "
-            f"{likely!r} has {some_of(table.sample(likely)[:3])}. Use the same ids in both files."
-        )
-    rivals = [name for name in usual if matches[name] > 0.8 * most] or list(matches)
-    most = max(matches[name] for name in rivals)
-    best = [name for name in rivals if matches[name] == most]
-    if any(not table.text(name).equals(table.text(best[0])) for name in best[1:]):
-        raise EpicordonError(
-            f"it is not evident which column holds the ids. The candidates are {some_of(best)}. "
-            f"Add a line like this to the network:\n    columns: {{node: {best[0]!r}}}"
-        )
-    return best[0]
 
 
 def _role_column(table: Table, role: str, label: str | None, key: str) -> str | None:
@@ -135,18 +115,35 @@ def _role_column(table: Table, role: str, label: str | None, key: str) -> str | 
     return names[0] if len(names) == 1 else None
 
 
-def _population_column(table: Table, label: str | None, key: str) -> str | None:
-    if label is not None:
-        return table.require(label, "columns.population")
-    names = population_names([name for name in table.names if name != key])
-    if len(names) > 1:
+def _population_columns(table: Table, labels: list[str], key: str) -> list[str]:
+    if labels:
+        return [table.require(label, "columns.population") for label in labels]
+    others = [name for name in table.names if name != key]
+    if key == POSITION and table.header == ["", POSITION]:
+        return others
+    names = population_names(others)
+    if len(names) == 1:
+        return names
+    if names := names or [name for name in others if YEAR.fullmatch(name)]:
         # No warning, since many scenarios need no population.
         table.summary.note(
             "population",
-            f"Any of {some_of(names, 12)} may be the population, so none was taken. If a scenario "
-            "needs it, name one under `columns.population`.",
+            f"The population may be in {some_of(names, 12)}. If a scenario needs it, name its "
+            "column as `columns.population`.",
         )
-    return names[0] if len(names) == 1 else None
+    return []
+
+
+def _added_up(parts: list[Floats | pa.ChunkedArray], names: list[str]) -> Floats | pa.ChunkedArray:
+    if len(parts) == 1:
+        return parts[0]
+    for name, part in zip(names, parts, strict=True):
+        if not isinstance(part, np.ndarray):
+            raise EpicordonError(
+                f"`columns.population` adds up {name!r}, which holds more than numbers. Mend it, "
+                "or list its marks under `missing`."
+            )
+    return np.sum(parts, axis=0)
 
 
 def _degrees(table: Table, name: str, role: str, in_use: np.ndarray) -> Floats:
@@ -181,9 +178,23 @@ def _one_row_a_node(
         raise table.fault(
             clashes[0],
             f"{keys[first].as_py()!r} is also on {table.place(first)}, with other values. Keep one "
-            "row for each node.",
+            f"row for each node{_ways_to_choose(table, node_of_row)}.",
         )
     return frame.iloc[rows].set_index(node_of_row[rows])
+
+
+def _ways_to_choose(table: Table, node_of_row: Indices) -> str:
+    """The columns that seem to tell apart the rows of a node, such as a year, in a clause."""
+    rows, found = table.only(node_of_row >= 0), []
+    nodes = node_of_row[node_of_row >= 0]
+    for name in rows.names:
+        cells = pd.Series(rows.text(name).to_pandas())
+        values = sorted(cells.unique())
+        recur = len(values) <= len(cells) / 2 or names_a_time(name)
+        if recur and (cells.groupby(nodes).nunique() > 1).any():
+            found.append((len(values), f"{name!r} has {some_of(values, 6)}"))
+    choices = "; ".join(text for _, text in sorted(found)[:4])
+    return f", with `where`: {choices}" if found else ""
 
 
 def _report_unmatched(ids: pa.Array, keys: pa.ChunkedArray, table: Table) -> dict[str, str]:
@@ -195,17 +206,19 @@ def _report_unmatched(ids: pa.Array, keys: pa.ChunkedArray, table: Table) -> dic
         )
     if not missing:
         return {}
+    close = near_misses(missing, spare)
     causes = {
         node: f"the table has {near!r}, which differs in {difference(node, near)}"
-        for node, near in near_misses(missing, spare).items()
+        for node, near in close.items()
     }
+    cure = next((f": {zeros_cure(*pair)}" for pair in close.items()), "")
     hint = next((f" For {node!r}, {cause}." for node, cause in causes.items()), "")
     if len(causes) > 1:
         hint += f" {len(causes):,} of them nearly match a row."
     table.summary.warn(
         "unmatched nodes",
         f"There is no row for {len(missing):,} of the network's {counted(len(ids), 'node')}: "
-        f"{some_of(missing)}.{hint} Ids must be written alike in both files.",
+        f"{some_of(missing)}.{hint} Ids must be the same in both files{cure}.",
         len(missing),
     )
     return causes

@@ -1,5 +1,6 @@
 """An input's edges, checked but not yet merged."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -20,6 +21,8 @@ class EdgeRows:
     values: dict[str, Floats | pa.ChunkedArray] = field(default_factory=dict)
     """The other columns, as numbers or as text."""
     undirected: bool | Mask = False
+    order: Sequence[object] | None = None
+    """A matrix's nodes, in the order of its rows."""
 
     def __len__(self) -> int:
         return len(self.weights)

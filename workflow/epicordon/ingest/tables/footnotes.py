@@ -11,7 +11,7 @@ from epicordon.ingest.tables.header import Start
 from epicordon.ingest.tables.numbers import is_number
 from epicordon.ingest.tables.shape import is_figure
 from epicordon.ingest.tables.table import SAMPLE_ROWS
-from epicordon.ingest.tables.vocabulary import FOOTNOTE, POSSIBLE_TOTAL, SURE_TOTAL
+from epicordon.ingest.tables.vocabulary import FOOTNOTE, NO_STORED_VALUE, POSSIBLE_TOTAL, SURE_TOTAL
 
 _SEARCHED_COLUMNS = 8
 _FOOTNOTE_MARK = re.compile(r"[(\[]?\d[)\].]?(?!\w)|\*+")
@@ -74,7 +74,7 @@ def _is_footnote(row: Row, set_apart: bool, index: int, start: Start, grid: Grid
         return not any(map(is_number, filled))
     if start.is_matrix and first in start.header:
         return False
-    if not any(map(str.isalnum, "".join(filled))):
+    if not any(map(str.isalnum, "".join(filled))) or set(filled) == {NO_STORED_VALUE}:
         return True
     if _uses_an_id(filled, index, start, grid):
         return False

@@ -1,7 +1,7 @@
 """Find where a table starts among titles and comments, and what its columns are called."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import pyarrow as pa
@@ -12,11 +12,10 @@ from epicordon.base.wording import counted, excerpt
 from epicordon.ingest.tables.grid import COMMENT_MARKS, Grid, Row, first_filled, is_marked
 from epicordon.ingest.tables.ids import loose_id
 from epicordon.ingest.tables.numbers import is_number
-from epicordon.ingest.tables.shape import Shape, find_shape, opening_rows
+from epicordon.ingest.tables.shape import Shape, find_shape, has_data, opening_rows, recurs
+from epicordon.ingest.tables.spanning import Spanning, spanning_header
 from epicordon.ingest.tables.table import trimmed
-from epicordon.ingest.tables.vocabulary import FOOTNOTE, is_usual_header
-
-_YEAR = re.compile(r"(19|20)\d\d")
+from epicordon.ingest.tables.vocabulary import FOOTNOTE, YEAR, is_usual_header, names_an_id
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,9 @@ class Start:
     first_row: int
     shape: Shape
     is_matrix: bool = False
+    spanning: Spanning | None = None
+    caption: str = ""
+    """What stands over a matrix's column labels, such as `Destination`."""
 
 
 def find_start(grid: Grid, has_header: bool | None, expected: Collection[str]) -> Start:
@@ -35,11 +37,26 @@ def find_start(grid: Grid, has_header: bool | None, expected: Collection[str]) -
     shape = find_shape(rows, grid)
     found = None
     if has_header is not False:
-        found = _matrix_header(rows, shape) or _named_header(rows, shape, expected)
+        found = _matrix_header(rows, shape)
+        is_plain = grid.delimiter == " " or (found and all(found.header[shape.lead + 1 :]))
+        if not is_plain and (spanning := spanning_header(rows, shape)):
+            return _from_spanning(spanning, shape, found is not None, rows, grid)
+        found = found or _named_header(rows, shape, expected) or _year_header(rows, shape, expected)
     found = found or _by_shape(rows, shape, has_header, grid)
     above = found.first_row - bool(found.header)
     _note_titles({i: row for i, row in rows.items() if i < above}, found, rows, grid)
     return _below_subheadings(found, rows, grid) if found.header else found
+
+
+def _from_spanning(
+    spanning: Spanning, shape: Shape, is_matrix: bool, rows: dict[int, Row], grid: Grid
+) -> Start:
+    top, *_, bottom = spanning.rows
+    start = Start(spanning.header, bottom + 1, shape, is_matrix, spanning)
+    _note_titles({i: row for i, row in rows.items() if i < top}, start, rows, grid)
+    count = counted(len(spanning.rows), "row")
+    grid.summary.note("header", f"Read {count} as one header, from {grid.place(top)}.")
+    return start
 
 
 def _below_subheadings(start: Start, rows: dict[int, Row], grid: Grid) -> Start:
@@ -84,7 +101,9 @@ def _matrix_header(rows: dict[int, Row], shape: Shape) -> Start | None:
             continue
         numeric = sum(i > lead for i in shape.numeric) >= (len(header) - lead - 1) / 2
         if distinct and numeric and shared >= max(2, min(len(below), len(across)) / 2):
-            return Start(header, index + 1, shape, is_matrix=True)
+            above = rows.get(index - 1, [])
+            caption = first_filled(above[lead + 1 :]) if sum(map(bool, above)) == 1 else ""
+            return Start(header, index + 1, shape, is_matrix=True, caption=caption)
     return None
 
 
@@ -95,17 +114,30 @@ def _named_header(rows: dict[int, Row], shape: Shape, expected: Collection[str])
         row = _uncommented(written, shape) if is_marked(written) else written
         if not shape.is_covered_by(row, spare=0 if is_marked(written) else len(shape.filled) // 3):
             continue
-        if _has_data(row):
+        if has_data(row):
             continue
         named = sum(cell.casefold() in wanted for cell in row) >= min(2, len(wanted) or 2)
-        if named or (is_usual_header(row) and (shape.numeric or not _recurs(row, rows))):
+        # As in "# index, size", just above the data.
+        is_last_comment = is_marked(written) and shape.fits(rows.get(index + 1, []))
+        named |= is_last_comment and names_an_id(row[0]) and not any(" " in cell for cell in row)
+        if named or (is_usual_header(row) and (shape.numeric or not recurs(row, rows))):
             return Start(row, index + 1, shape)
     return None
 
 
-def _has_data(row: Row) -> bool:
-    """Years may be headings. Other numbers are not."""
-    return any(is_number(cell) and not _YEAR.fullmatch(cell) for cell in row)
+def _year_header(rows: dict[int, Row], shape: Shape, expected: Collection[str]) -> Start | None:
+    """A row that would pass for data, but has a different year over each column of numbers."""
+    index, row = next(((i, row) for i, row in rows.items() if shape.fits(row)), (0, []))
+    years = [row[i] for i in sorted(shape.numeric) if i < len(row)]
+    if not years or not all(map(YEAR.fullmatch, years)) or recurs(row, rows):
+        return None
+    in_turn = len(set(years)) == len(years) > 1 and sorted(years) in (years, years[::-1])
+    below = [other for i, other in rows.items() if i > index]
+    if (in_turn or years[0] in expected) and sum(map(has_data, below)) > len(below) / 2:
+        above = [other for i, other in rows.items() if i < index]
+        if not any(_could_head(other, shape, rows) for other in above):
+            return Start(row, index + 1, shape)
+    return None
 
 
 def _uncommented(row: Row, shape: Shape) -> Row:
@@ -139,7 +171,7 @@ def _by_shape(rows: dict[int, Row], shape: Shape, has_header: bool | None, grid:
             cure = "a header or a row of data. Add `header: true` or `header: false`"
             _require_recurrence(rows[first], first, grid, cure)
         *opening, last = rows[first]
-        if _YEAR.fullmatch(last) and all(map(str.islower, opening[1:])) and len(plain) > 3:
+        if YEAR.fullmatch(last) and all(map(str.islower, opening[1:])) and len(plain) > 3:
             cure = (
                 f"a title or a row of data. Add `skip_rows: {grid.cells.lines[first]}` if it is a "
                 "title, or `header: false` if it is data"
@@ -152,9 +184,9 @@ def _by_shape(rows: dict[int, Row], shape: Shape, has_header: bool | None, grid:
 
 def _could_head(row: Row, shape: Shape, rows: dict[int, Row]) -> bool:
     over_numbers = [row[i] for i in shape.numeric if i < len(row)]
-    worded = any(re.search(r"[^\W\d]", cell) for cell in over_numbers) and not _has_data(row)
+    worded = any(re.search(r"[^\W\d]", cell) for cell in over_numbers) and not has_data(row)
     covers = shape.is_covered_by(row, spare=int(len(shape.filled) > 2 and not row[0]))
-    return worded and covers and len(row) < 2 * shape.width - 1 and not _recurs(row, rows)
+    return worded and covers and len(row) < 2 * shape.width - 1 and not recurs(row, rows)
 
 
 def _counts_columns(row: Row) -> bool:
@@ -162,23 +194,17 @@ def _counts_columns(row: Row) -> bool:
     return row == [str(number) for number in range(len(row))]
 
 
-def _recurs(row: Sequence[str], rows: dict[int, Row]) -> bool:
-    """Whether a row's first cell is an id that other rows use."""
-    first = first_filled(row)
-    return any(first in other for other in rows.values() if other != row)
-
-
 def _is_like_data(index: int, shape: Shape, rows: dict[int, Row], grid: Grid) -> bool:
     row = rows[index]
     if sum(map(bool, row)) < 2 or FOOTNOTE.match(first_filled(row)):
         return False
     if len(row) > shape.width:
-        return _recurs(row, rows) and not all(map(is_number, row))
+        return recurs(row, rows) and not all(map(is_number, row))
     if grid.delimiter == " ":
         complete = len(row) == shape.width and is_number(row[-1])
-        return complete or _recurs(row, rows) or all(map(is_number, row))
+        return complete or recurs(row, rows) or all(map(is_number, row))
     as_wide = grid.cells.widths[index] >= shape.width
-    return as_wide or _recurs(row, rows) or not any(" " in cell for cell in row)
+    return as_wide or recurs(row, rows) or not any(" " in cell for cell in row)
 
 
 def _require_recurrence(ids: Row, index: int, grid: Grid, doubt: str) -> None:
@@ -199,7 +225,7 @@ def _note_titles(above: dict[int, Row], start: Start, rows: dict[int, Row], grid
         )
     fitting = {i: row for i, row in titles.items() if start.shape.fits(row) and any(row[1:])}
     for index, row in fitting.items():
-        if _recurs(row, rows) or sum(map(_has_data, fitting.values())) > 2:
+        if recurs(row, rows) or sum(map(has_data, fitting.values())) > 2:
             raise grid.fault(
                 index,
                 f"this looks like data, but it is above the header on "

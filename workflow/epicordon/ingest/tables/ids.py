@@ -13,7 +13,12 @@ from epicordon.base.wording import counted, excerpt
 from epicordon.ingest.faults import more_like_it
 from epicordon.ingest.summary import Summary
 from epicordon.ingest.tables.table import Table, as_mask, is_text, trimmed
-from epicordon.ingest.tables.vocabulary import SPREADSHEET_ERROR, without_accents
+from epicordon.ingest.tables.vocabulary import (
+    NO_STORED_VALUE,
+    SPREADSHEET_ERROR,
+    UNCALCULATED,
+    without_accents,
+)
 
 Codes = NDArray[np.int32]
 
@@ -22,16 +27,28 @@ _DECIMAL_ZEROS = re.compile(r"(?<=\d)\.0+$")
 _LARGEST_EXACT_FLOAT = {16: 2**11, 32: 2**24, 64: 2**53}
 
 
-def encode(column: pa.ChunkedArray) -> tuple[pa.Array, Codes]:
+def encode(column: pa.ChunkedArray, kind: str = "text") -> tuple[pa.Array, Codes]:
     """A column's distinct cells as trimmed text, and each row's place among them.
 
-    Trimming may leave the same text in two places.
+    `kind` is the option `ids`. It, and trimming, may leave the same text in two places.
     """
     encoded = pc.dictionary_encode(column, null_encoding="encode")
     if not len(encoded):
         return pa.array([], pa.string()), np.zeros(0, np.int32)
     codes = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])
-    return trimmed(pa.chunked_array([encoded.chunks[-1].dictionary])).combine_chunks(), codes
+    distinct = trimmed(pa.chunked_array([encoded.chunks[-1].dictionary])).combine_chunks()
+    return without_zeros(distinct) if kind == "number" else distinct, codes
+
+
+def without_zeros(ids: pa.Array) -> pa.Array:
+    """The ids, without the zeros in front of those that are all digits."""
+    return pc.replace_substring_regex(ids, r"^0+(\d+)$", r"\1")
+
+
+def as_read(ids: Iterable[str], kind: str) -> list[str]:
+    """Ids from elsewhere, as `encode` would leave them."""
+    distinct, codes = encode(pa.chunked_array([list(ids)], pa.string()), kind)
+    return distinct.take(codes).to_pylist()
 
 
 def shared_codes(*columns: tuple[pa.Array, Codes]) -> tuple[pa.Array, list[Codes]]:
@@ -59,6 +76,8 @@ def refuse_bad_ids(
     cell = ids[codes[faulty[0]]].as_py()
     if "\n" in cell:
         fault = f"is {excerpt(cell)}, which runs over several lines. Look for a stray quote."
+    elif cell == NO_STORED_VALUE:
+        fault = UNCALCULATED
     elif cell:
         fault = f"is the spreadsheet error {cell}. Put the id in its place."
     elif column.null_count or not is_text(column):
@@ -68,7 +87,8 @@ def refuse_bad_ids(
         )
     else:
         fault = (
-            "is missing. Fill it in, in merged cells too. If the row is not data, start it with #."
+            "is missing. Fill it in, in merged cells too. If the row is not data, start it with #. "
+            'To leave out all such rows, list "" under `drop_nodes`.'
         )
     raise table.fault(faulty[0], f"the id in {name!r} {fault}{more_like_it(faulty.size)}")
 
@@ -95,6 +115,12 @@ def difference(one: str, other: str) -> str:
     return "accents, invisible characters, letter case or leading zeros"
 
 
+def zeros_cure(one: str, other: str) -> str:
+    """How to make one node of two ids with the same `loose_id`."""
+    same = len(set(as_read([one, other], "number"))) == 1
+    return "add `ids: number`" if same else "write them alike"
+
+
 def near_misses(missing: Iterable[str], known: Iterable[str]) -> dict[str, str]:
     """For each missing id, the known id that it nearly matches, if there is one."""
     by_loose_id = {loose_id(text): text for text in sorted(known)}
@@ -117,7 +143,7 @@ def warn_of_doubtful_ids(ids: pa.Array, summary: Summary) -> None:
         summary.warn(
             "similar ids",
             f"{one!r} and {other!r} are separate nodes, though they differ only in "
-            f"{difference(one, other)}. If they are one, write them alike."
+            f"{difference(one, other)}. If they are one, {zeros_cure(one, other)}."
             f"{more_like_it(len(twins))}",
             len(twins),
         )

@@ -1,4 +1,4 @@
-"""Tables from objects in memory: DataFrames, NetworkX graphs and SciPy sparse matrices."""
+"""Tables from objects in memory: DataFrames, NetworkX graphs, and NumPy or SciPy matrices."""
 
 import sys
 from collections.abc import Mapping, Sequence
@@ -13,20 +13,28 @@ from epicordon.base.errors import EpicordonError
 from epicordon.ingest.summary import Summary
 from epicordon.ingest.tables.numbers import EXACT
 from epicordon.ingest.tables.table import Table, is_text
+from epicordon.settings.network import FileOptions
+
+# Not ArrowException, which includes running out of memory.
+_WRONG_TYPE = (pa.ArrowInvalid, pa.ArrowNotImplementedError, TypeError)
 
 
-def table_from(given: Any) -> Table:
-    """The table of a DataFrame, a graph or a sparse matrix."""
+def table_from(given: Any, options: FileOptions) -> Table:
+    """The table of a DataFrame, a graph, a matrix or a vector."""
+    if isinstance(given, np.ndarray) and given.ndim == 1:
+        given = pd.DataFrame(given)
+    if isinstance(given, pd.Series):
+        given = given.to_frame()
     if isinstance(given, pd.DataFrame):
         return _from_frame(given)
-    if sp.issparse(given):
-        return from_sparse(given, first_id=0)
+    if sp.issparse(given) or isinstance(given, np.ndarray):
+        return from_matrices({"weight": given}, first_id=int(options.labels == "position"))
     # Only someone who has imported NetworkX can hold one of its graphs.
     if (networkx := sys.modules.get("networkx")) and isinstance(given, networkx.Graph):
         return from_graph(given)
     raise EpicordonError(
         f"a {type(given).__name__} cannot be read. Give a path, a pandas DataFrame, a NetworkX "
-        "graph or a SciPy sparse matrix."
+        "graph, or a NumPy or SciPy matrix."
     )
 
 
@@ -39,7 +47,7 @@ def from_arrow(data: pa.Table, header: list[str]) -> Table:
         try:
             if not is_text(column) and not _is_plain(column.type):
                 column = column.cast(pa.float64() if _is_fraction(column.type) else pa.string())
-        except pa.ArrowException:
+        except _WRONG_TYPE:
             summary.note("columns", f"Ignored {heading!r}, which holds neither text nor numbers.")
             continue
         columns.append(column)
@@ -49,7 +57,7 @@ def from_arrow(data: pa.Table, header: list[str]) -> Table:
 
 def from_graph(graph: Any) -> Table:
     """A graph's edges and nodes, with their attributes."""
-    names = {node: _label(node) for node in graph}
+    names = {node: label_text(node) for node in graph}
     seen: dict[str, Any] = {}
     for node, name in names.items():
         if (twin := seen.setdefault(name.strip(), node)) is not node:
@@ -73,21 +81,45 @@ def from_graph(graph: Any) -> Table:
     return table
 
 
-def from_sparse(matrix: Any, first_id: int) -> Table:
-    """The entry in row i and column j is the edge from i to j, as in NetworkX."""
-    require_square(matrix.shape)
-    entries = sp.coo_array(matrix)
-    if np.iscomplexobj(entries):
-        raise EpicordonError("the matrix is complex. Give real weights.")
-    rows, columns = entries.row.astype(int) + first_id, entries.col.astype(int) + first_id
+def from_matrices(
+    matrices: Mapping[str, Any], first_id: int = 1, labels: Sequence[str] | None = None
+) -> Table:
+    """The entry in row i and column j is the edge from i to j, as in NetworkX.
+
+    Each matrix gets a column of its own, which is zero in the rows of the others.
+    """
+    parts = [_entries(matrix) for matrix in matrices.values()]
+    size = parts[0].shape[0]
+    if {part.shape[0] for part in parts} != {size}:
+        raise EpicordonError("the matrices differ in size, so they cannot be added up. Name one.")
+    rows = np.concatenate([part.row for part in parts]).astype(int)
+    columns = np.concatenate([part.col for part in parts]).astype(int)
+    weights = [
+        np.concatenate([other.data if other is part else np.zeros(other.nnz) for other in parts])
+        for part in parts
+    ]
+    ends = [
+        end + first_id if labels is None else pa.array(labels).take(end) for end in (rows, columns)
+    ]
     table = Table(
-        [pa.chunked_array([part]) for part in (rows, columns, entries.data.astype(float))],
-        ["row", "column", "weight"],
-        lambda entry: f"row {rows[entry]}, column {columns[entry]}",
+        [pa.chunked_array([part]) for part in (*ends, *weights)],
+        ["row", "column", *matrices],
+        lambda entry: f"row {rows[entry] + first_id}, column {columns[entry] + first_id}",
         is_graph=True,
+        order=labels or range(first_id, first_id + size),
     )
-    table.summary.note("ids", f"The ids are the matrix's row numbers, from {first_id}.")
+    if labels is None:
+        table.summary.note("ids", f"The ids are the matrix's row numbers, from {first_id}.")
     return table
+
+
+def _entries(matrix: Any) -> sp.coo_array:
+    require_square(matrix.shape)
+    if matrix.dtype.kind not in "biuf":
+        kind = "complex" if matrix.dtype.kind == "c" else "not all numbers"
+        raise EpicordonError(f"the matrix is {kind}. Give real weights.")
+    matrix = matrix.astype(float)
+    return sp.coo_array(matrix.filled(np.nan) if np.ma.isMaskedArray(matrix) else matrix)
 
 
 def require_square(shape: Sequence[int]) -> None:
@@ -101,7 +133,7 @@ def require_square(shape: Sequence[int]) -> None:
 def _from_frame(frame: pd.DataFrame) -> Table:
     index, labels = frame.index, list(frame.columns)
     parts = [frame.iloc[:, position] for position in range(len(labels))]
-    header = [_label(label) for label in labels]
+    header = [label_text(label) for label in labels]
     is_labelled = any(index.names) or not pd.api.types.is_integer_dtype(index)
     # Row numbers are labels only in a matrix, where the columns have the same ones.
     is_matrix = len(index) > 1 and len(index) == len(labels) and set(index) == set(labels)
@@ -110,7 +142,7 @@ def _from_frame(frame: pd.DataFrame) -> Table:
         is_matrix = False
     if is_labelled or is_matrix:
         parts = [index.get_level_values(level) for level in range(index.nlevels)] + parts
-        header = ["" if name is None else _label(name) for name in index.names] + header
+        header = ["" if name is None else label_text(name) for name in index.names] + header
     elif numbered:
         header = [""] * len(labels)
     data = pa.Table.from_arrays([_column(part) for part in parts], header)
@@ -134,17 +166,20 @@ def _with_attributes(ids: dict[str, list[str]], records: list[Mapping[Any, Any]]
 def _column(values: pd.Series | pd.Index) -> pa.Array:
     try:
         return pa.array(values, from_pandas=True)
-    except (pa.ArrowException, OverflowError, TypeError):
+    except (*_WRONG_TYPE, OverflowError):
         return pa.array([_mixed_cell(cell) for cell in values], pa.string())
 
 
 def _mixed_cell(cell: Any) -> str | None:
     if pd.isna(cell) is True:
         return None
-    return _label(cell) + EXACT if isinstance(cell, float) else str(cell)
+    return label_text(cell) + EXACT if isinstance(cell, float) else str(cell)
 
 
-def _label(value: Any) -> str:
+def label_text(value: Any) -> str:
+    """An id or a heading of any type, as text."""
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 

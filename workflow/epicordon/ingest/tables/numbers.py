@@ -11,6 +11,7 @@ from epicordon.base.arrays import Floats, Mask
 from epicordon.base.wording import excerpt
 from epicordon.ingest.faults import more_like_it
 from epicordon.ingest.tables.table import Table, as_mask, as_text, is_text
+from epicordon.ingest.tables.vocabulary import NO_STORED_VALUE, UNCALCULATED
 
 EXACT = "\x1f"
 """Ends the text of a cell that a workbook holds as a number. It is trimmed off as white space."""
@@ -79,23 +80,32 @@ def read_numbers(table: Table, name: str) -> Floats:
     return numbers.values
 
 
-def describe_fault(cell: str, numbers: Numbers, index: int) -> str:
+def describe_fault(cell: str, numbers: Numbers, index: int, may_be_withheld: bool = False) -> str:
     """Why a cell is no finite, positive number, and the cure. It continues a sentence."""
     value = numbers.values[index]
+    other_cure = " If it marks a withheld value, list it under `missing`." * may_be_withheld
     if numbers.undecided is not None and numbers.undecided[index]:
         return f"is {two_readings(cell)}."
+    if cell == NO_STORED_VALUE:
+        return UNCALCULATED
     if not cell:
-        return "is missing. Fill it in, with 0 for none."
+        skipping = ' To skip such rows, list "" under `missing`.' * may_be_withheld
+        return f"is missing. Fill it in, with 0 for none.{skipping}"
     if np.isinf(value) or cell.lower().lstrip("+-") in ("inf", "infinity", "∞"):
         return f"is {excerpt(cell)}, which is infinite. Give a finite number."
     if value < 0:
-        return f"is {excerpt(cell)}, which is negative. Give a number of zero or more."
+        # Publishers' marks are such as -1, -8 and -999.
+        cure = other_cure if re.fullmatch(r"-(\d)\1*", cell) else ""
+        return f"is {excerpt(cell)}, which is negative. Give a number of zero or more.{cure}"
     if is_number(cell):
         return (
             f"is {excerpt(cell)}, which does not fit the decimal mark of the other numbers. Write "
             "them all in one way, or correct `decimal`."
         )
-    return f"is {excerpt(cell)}, which is not a number. Give a plain number, with 0 for none."
+    return (
+        f"is {excerpt(cell)}, which is not a number. Give a plain number, with 0 for none."
+        f"{other_cure}"
+    )
 
 
 def two_readings(cell: str) -> str:

@@ -8,7 +8,7 @@ from epicordon.base.errors import EpicordonError
 from epicordon.ingest.tables.grid import Grid, Row, first_filled, is_marked
 from epicordon.ingest.tables.numbers import is_number
 from epicordon.ingest.tables.table import SAMPLE_ROWS
-from epicordon.ingest.tables.vocabulary import DASHES, FOOTNOTE
+from epicordon.ingest.tables.vocabulary import DASHES, FOOTNOTE, NO_STORED_VALUE, YEAR
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,18 @@ class Shape:
 
 def is_figure(cell: str) -> bool:
     """Whether a cell holds a number, or the dash that stands for none."""
-    return cell in DASHES or is_number(cell)
+    return cell in DASHES or cell == NO_STORED_VALUE or is_number(cell)
+
+
+def has_data(row: Row) -> bool:
+    """Years may be headings. Other numbers are not."""
+    return any(is_number(cell) and not YEAR.fullmatch(cell) for cell in row)
+
+
+def recurs(row: Row, rows: dict[int, Row], but: Row | None = None) -> bool:
+    """Whether a row's first cell is an id that other rows use."""
+    first = first_filled(row)
+    return any(first in other for other in rows.values() if other != (but or row))
 
 
 def opening_rows(grid: Grid) -> dict[int, Row]:

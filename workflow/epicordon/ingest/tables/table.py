@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +39,16 @@ class Table:
     """The nodes that a graph declares, with their ids first."""
     title: str = ""
     """The file's name, for messages."""
+    levels: list[list[str]] = field(default_factory=list)
+    """If the header spans rows: each column's heading in each of them, from the top."""
+    short_header: list[str] = field(default_factory=list)
+    """If the header spans rows: its fullest row, whose headings also find the columns."""
+    order: Sequence[object] | None = None
+    """A matrix's nodes, in the order of its rows."""
+    missing: Sequence[str] = ()
+    """The marks of a withheld value."""
+    filtered_by: Sequence[str] = ()
+    """The columns by which `where` chose the rows."""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -46,13 +56,7 @@ class Table:
     @cached_property
     def names(self) -> list[str]:
         """A different name for each column."""
-        seen: Counter[str] = Counter()
-        names = []
-        for heading, position in zip(self.header, self._positions, strict=True):
-            name = heading or f"column {position}"
-            seen[name] += 1
-            names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-        return names
+        return self._told_apart(self.header)
 
     @property
     def has_header(self) -> bool:
@@ -65,7 +69,16 @@ class Table:
         alike = [name for name in self.names if name.casefold() == label.strip().casefold()]
         if len(alike) == 1:
             return alike[0]
-        return dict(zip(map(str, self._positions), self.names, strict=True)).get(label)
+        others = dict(zip(map(str, self._positions), self.names, strict=True))
+        if self.short_header:
+            short = map(str.casefold, self._told_apart(self.short_header))
+            others |= zip(short, self.names, strict=False)
+        return others.get(label.strip().casefold())
+
+    def label(self, name: str) -> str | int:
+        """How a config refers to a column: by its heading, or by its position if it has none."""
+        index = self.names.index(name)
+        return name if self.header[index] else self._positions[index]
 
     def require(self, label: str, key: str) -> str:
         """The column that a config key names."""
@@ -90,6 +103,37 @@ class Table:
     def fault(self, row: int, message: str) -> RowError:
         """An error about one row, to be raised."""
         return RowError(f"{self.place(int(row))}: {message}")
+
+    def only(self, kept: Mask) -> "Table":
+        """Some of the rows, which still know their places in the input."""
+        if kept.all():
+            return self
+        rows, place, flags = np.flatnonzero(kept), self.place, pa.array(kept)
+        both_ways = self.undirected
+        return replace(
+            self,
+            columns=[column.filter(flags) for column in self.columns],
+            place=lambda row: place(int(rows[row])),
+            undirected=both_ways[kept] if isinstance(both_ways, np.ndarray) else both_ways,
+        )
+
+    def with_column(self, name: str, column: pa.ChunkedArray) -> "Table":
+        """The table with one more column, which is made from its others."""
+        return replace(
+            self,
+            columns=[*self.columns, column],
+            header=[*self.header, name],
+            positions=[*self._positions, self._positions[-1] + 1],
+        )
+
+    def _told_apart(self, header: list[str]) -> list[str]:
+        seen: Counter[str] = Counter()
+        names = []
+        for heading, position in zip(header, self._positions, strict=False):
+            name = heading or f"column {position}"
+            seen[name] += 1
+            names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+        return names
 
     @cached_property
     def _by_name(self) -> dict[str, pa.ChunkedArray]:

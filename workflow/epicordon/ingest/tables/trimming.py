@@ -34,7 +34,7 @@ def cut_table(grid: Grid, has_header: bool | None, expected: Collection[str]) ->
     width = max(len(start.header), start.shape.width)
     used = [i for i, column in enumerate(columns[:width]) if header[i] or _filled(column).any()]
     lines, unit = grid.cells.lines, grid.unit
-    return Table(
+    table = Table(
         [columns[i] for i in used],
         [header[i] for i in used],
         lambda row: f"{unit} {lines[rows[row]]}",
@@ -43,6 +43,12 @@ def cut_table(grid: Grid, has_header: bool | None, expected: Collection[str]) ->
         grid.delimiter,
         undirected=grid.undirected,
     )
+    if start.spanning:
+        table.levels = [start.spanning.levels[i] for i in used]
+        table.short_header = [start.spanning.fullest[i] for i in used]
+    elif start.caption:
+        table.levels = [[start.caption]] * len(used)
+    return table
 
 
 def _filled(column: pa.ChunkedArray) -> Mask:
@@ -60,16 +66,21 @@ def _skipped(columns: list[pa.ChunkedArray], start: Start, grid: Grid) -> Mask:
     suspect = as_mask(pc.less(columns[0], "&"))
     if lead:
         suspect &= as_mask(pc.less(columns[lead], "&"))
-    if any(start.header) and lead < len(start.header):
-        suspect |= as_mask(pc.equal(columns[lead], start.header[lead]))
+    headers = list(start.spanning.rows.values()) if start.spanning else [start.header]
+    headers = [header for header in headers if any(header)]
+    for header in headers:
+        if lead < len(header):
+            suspect |= as_mask(pc.equal(columns[lead], header[lead]))
     skipped = np.zeros(len(suspect), dtype=bool)
     if not suspect.any():
         return skipped
     rows = np.flatnonzero(suspect)
     cells = [trimmed(column.filter(pa.array(suspect))) for column in columns]
     blank = reduce(np.logical_and, (as_mask(pc.equal(column, "")) for column in cells))
-    headings = (as_mask(pc.equal(*pair)) for pair in zip(cells, start.header, strict=False))
-    repeat = reduce(np.logical_and, headings, ~blank & any(start.header))
+    repeat = np.zeros(len(rows), dtype=bool)
+    for header in headers:
+        headings = (as_mask(pc.equal(*pair)) for pair in zip(cells, header, strict=False))
+        repeat |= reduce(np.logical_and, headings, ~blank)
     comment = _comments(cells, columns, lead, rows, start, grid) & ~repeat
     for topic, thing, which in (
         ("blank rows", "blank row", blank),
@@ -143,6 +154,8 @@ def _refuse_ragged_rows(
         cure = "Clear the cells beside the table, or give their column a heading."
     else:
         cure = f"Put quotes around any cell that holds {grid.delimiter!r}."
+    if not start.header and faulty.sum() > max(2, len(faulty) / 10):
+        cure += " An adjacency list cannot be read: write it with a row for each edge."
     if index == start.first_row and not start.header:
         aside = f"add `skip_rows: {grid.cells.lines[index]}`"
     else:

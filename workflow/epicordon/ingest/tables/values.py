@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from epicordon.base.arrays import Floats
+from epicordon.ingest.tables.filtering import withheld
 from epicordon.ingest.tables.numbers import is_number, parse_numbers, two_readings
 from epicordon.ingest.tables.table import Table, as_mask, is_text, trimmed
 
@@ -37,7 +38,9 @@ def typed(table: Table, name: str) -> Floats | pa.ChunkedArray:
     with its good cells in standard form, and the fault is reported if a scenario reads that cell.
     """
     column = table.column(name)
-    sample = [cell for cell in table.sample(name) if cell not in _NO_VALUE]
+    if (hidden := withheld(table, column)).any():
+        column = pc.if_else(pa.array(hidden), None, column)
+    sample = [cell for cell in table.sample(name) if cell not in (*_NO_VALUE, *table.missing)]
     if is_text(column) and (sum(map(is_number, sample)) < len(sample) / 2 or _has_codes(column)):
         return blank_as_null(trimmed(column))
     numbers = parse_numbers(column, table, repr(name))

@@ -10,7 +10,7 @@ _END_WORDS = [
     tuple(frozenset(side.split()) for side in entry.split("/"))
     for entry in (
         "source src / target tgt dst dest destination sink",
-        "origin orig origine origen origem / destination dest destino destinazione",
+        "origin orig ori origine origen origem / destination dest destino destinazione",
         "from / to",
         "o / d",
         "home residence / work workplace",
@@ -23,6 +23,7 @@ _END_WORDS = [
         "van / naar",
         "depart / arrivee",
         "node1 id1 / node2 id2",
+        "init / term",
         "u / v",
         "i / j",
     )
@@ -49,6 +50,22 @@ _WEIGHT_WORDS = _set(
 )
 _WEIGHT_NAMES = _set("w n value total freq edgew obsvalue number amount nombre")
 _NOT_A_WEIGHT = _set("id code price cost share rate percent pct floor ceiling rank margin moe type")
+_TIME_WORDS = _set(
+    "time date day weekday week month year hour minute quarter period season timestamp datetime "
+    "epoch timestep step t ts ds dt yr fecha periodo hora datum jahr monat annee mois anno jaar"
+)
+_UNIT_WORDS = _set("unit units uom measure measures meas metric indicator variable statistic")
+_CATEGORY_WORDS = _set(
+    "sex gender age mode purpose class category group type kind status level segment relation layer"
+)
+_MEASURE_WORDS = _set(
+    "distance dist km miles length duration seconds minutes fare speed toll error se cv sd "
+    "lat latitude lon lng long longitude x y pop population area"
+)
+_ID_WORDS = _set(
+    "id code ref reference no nr key index idx fips geoid iata icao taz zone node zip ags nuts iso"
+)
+_PLACE_WORDS = _set("state county tract district region municipality station patch place geo")
 NODE_NAMES = {
     "node": _set("node id nodeid code iata iatacode icao fips geoid zone zoneid airport key"),
     "name": _set("name label nodename airportname title nom nombre"),
@@ -69,11 +86,23 @@ SURE_TOTAL = (
 )
 POSSIBLE_TOTAL = r"(?i)^(sum|all|alle|ensemble)$|^(total|all|sum of)[ _:]|[ _]total$"
 """These may be ids: SUM and ALL are airports. They count as totals only if they add up."""
+ALL_CATEGORIES = re.compile(
+    rf"{SURE_TOTAL}|^(all|alle|ensemble|_t|tot|both sexes|persons)$|^(total|all)[ _:]|[ _]total$"
+)
+DATE = re.compile(
+    r"((19|20)\d\d([-/.])\d\d?\3\d\d?|\d\d?([-/.])\d\d?\4(19|20)\d\d)(?!\d)|\d\d?/\d\d?/\d\d( |$)"
+    r"|(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$|(19|20)\d\d(-?[QMW]\d\d?|-\d\d)$"
+    r"|\d\d?:\d\d(:\d\d)?$"
+)
+YEAR = re.compile(r"(19|20)\d\d")
 FOOTNOTE = re.compile(
     r"(?i)^((data )?(sources?|notes?|footnotes?|quelle|fuente|fonte|bron|stand)\s*:|©|\*+\s|†)"
 )
 DASHES = ("-", "–", "—")
 SPREADSHEET_ERROR = r"^#(N/A|NV|[A-Z/0]+[!?])$"
+NO_STORED_VALUE = "#FORMULA!"
+"""Stands in a workbook's cell for a formula that was never calculated."""
+UNCALCULATED = "is a formula with no stored value. Open the workbook in a spreadsheet, and save it."
 
 
 def without_accents(text: str) -> str:
@@ -91,6 +120,7 @@ def words(name: str) -> tuple[str, ...]:
     plain = re.sub(r"(?i)^(from|to|source|target|origin|dest)(?=node|id$)", r"\1 ", plain)
     plain = re.sub(r"(?i)(node)(?=id$)", r"\1 ", plain)
     plain = re.sub(r"[ _](?=[12]$)", "", plain)
+    plain = re.sub(r"(?i)(?<![a-z])(origin|destination)s(?![a-z])", r"\1", plain)
     return tuple(re.findall(r"[^\W_]+", plain.casefold()))
 
 
@@ -119,6 +149,57 @@ def end_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
         for side in (SOURCE_WORDS - _NEED_A_NOUN, TARGET_WORDS)
     ]
     return [(source, target) for source in unpaired[0] for target in unpaired[1]]
+
+
+def side_of(name: str) -> int:
+    """−1 if a heading speaks of an edge's start, 1 if of its end, and otherwise 0."""
+    heading = set(words(name))
+    return bool(heading & TARGET_WORDS) - bool(heading & SOURCE_WORDS)
+
+
+def sides_of(one: str, other: str) -> tuple[int, int]:
+    """Each heading's `side_of`. Two such as area1_name and area2_name have sides as a pair."""
+    if one.replace("1", "2") == other != one:
+        return -1, 1
+    if other.replace("1", "2") == one != other:
+        return 1, -1
+    return side_of(one), side_of(other)
+
+
+def names_an_end(name: str) -> bool:
+    return side_of(name) != 0 or any(re.fullmatch(r"[^\W\d]{3,}[12]", w) for w in words(name))
+
+
+def names_a_time(name: str) -> bool:
+    return _has_word(name, _TIME_WORDS) and "per" not in words(name)
+
+
+def names_a_unit(name: str) -> bool:
+    return _has_word(name, _UNIT_WORDS)
+
+
+def names_a_category(name: str) -> bool:
+    return _has_word(name, _CATEGORY_WORDS)
+
+
+def names_an_id(name: str) -> bool:
+    return (
+        squeezed(name) in NODE_NAMES["node"] | _PLACE_WORDS or _has_word(name, _ID_WORDS)
+    ) and not names_a_quantity(name)
+
+
+def names_a_quantity(name: str) -> bool:
+    """Whether a node table's heading is that of a count, a coordinate or a time."""
+    return bool(population_names([name]) or weight_names([name])) or squeezed(name) in (
+        _TIME_WORDS | (_MEASURE_WORDS - {"area"})
+    )
+
+
+def names_no_traffic(name: str) -> bool:
+    """Whether a heading is that of a code, a category, a price, a distance or the like."""
+    kinds = _NOT_A_WEIGHT, _CATEGORY_WORDS, _MEASURE_WORDS, _ID_WORDS - {"no", "nr", "index"}
+    # A lone share or rate may well be the weight.
+    return _has_word(name, frozenset().union(*kinds) - {"share", "rate", "percent", "pct"})
 
 
 def weight_names(names: Sequence[str]) -> list[str]:
@@ -151,6 +232,10 @@ def is_usual_header(cells: Sequence[str]) -> bool:
     """Whether a row reads like the header of an edge list or of a node table."""
     usual = _set("beta delta population hgeocode wgeocode").union(*NODE_NAMES.values())
     return len(usual.intersection(map(squeezed, cells))) >= 2 or bool(end_pairs(cells))
+
+
+def _has_word(name: str, wanted: frozenset[str]) -> bool:
+    return not wanted.isdisjoint(word.rstrip("0123456789") for word in words(name))
 
 
 def _is_ratio(heading: tuple[str, ...]) -> bool:
