@@ -26,11 +26,16 @@ class EvidenceJobs:
         return self._at_points("simulate", name, "simulation.parquet", settings, sweep=SWEEP)
 
     def compare(self, wildcards: Any) -> Work:
-        return self._at_points("compare", wildcards.scenario, "comparison.parquet", {}, sweep=SWEEP)
+        name, points = wildcards.scenario, self.jobs.settings.scenarios[wildcards.scenario].points
+        # Only a response to an outbreak is replayed, so otherwise a new seed reruns nothing here.
+        replays = any(point.model.objective == "infections" for point in points.values())
+        settings = self._settings(wildcards, "simulation") if replays else {"simulation": None}
+        return self._at_points("compare", name, "comparison.parquet", settings, sweep=SWEEP)
 
     def threshold(self, wildcards: Any) -> Work:
-        settings = self._settings(wildcards, "comparison")
-        return self._at_points("threshold", wildcards.scenario, "threshold.parquet", settings)
+        name, settings = wildcards.scenario, self._settings(wildcards, "comparison")
+        tables = ["comparison.parquet"] if settings["comparison"] else []
+        return self._at_points("threshold", name, "threshold.parquet", settings, comparison=tables)
 
     def evaluate(self, wildcards: Any) -> Work:
         name, settings = wildcards.scenario, self._settings(wildcards, "own_plans")
@@ -46,7 +51,7 @@ class EvidenceJobs:
         files: Sequence[str] = (),
         **tables: list[str],
     ) -> Work:
-        every = getattr(self.jobs.settings.scenarios[scenario], "grid_evidence", "") == "all"
+        every = getattr(self.jobs.settings.scenarios[scenario], "evidence_for", "") == "all"
         return self.jobs.on_model(stage, scenario, output, settings, files, every, **tables)
 
     def _settings(self, wildcards: Any, key: str) -> dict[str, Any]:
