@@ -12,6 +12,7 @@ import numpy as np
 from epicordon.base.arrays import Floats, Mask
 from epicordon.base.errors import EpicordonError
 from epicordon.model.case import Case, Compiled, build_case
+from epicordon.model.duration import check_duration
 from epicordon.model.grouping import Grouping
 from epicordon.model.levers import KINDS, ResourceLevers, build_levers
 from epicordon.model.lookup import Rows, population, under_key
@@ -121,6 +122,7 @@ class Problem:
             outbreak = periods[0].settings.outbreak
             assert outbreak is not None
             with _in_case(name):
+                check_duration("outbreak.horizon", outbreak.horizon, self.rate_unit)
                 severity = Rows.nodes_of(periods[0].network).amounts(
                     "outbreak.severity", outbreak.severity
                 )

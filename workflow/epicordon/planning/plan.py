@@ -31,7 +31,8 @@ _SUMMARY_TYPES = {
     **dict.fromkeys(["note", "objective"], str),
     **dict.fromkeys([*FIGURES[1:], "distancing_cost", "vaccination_cost"], float),
 }
-_LEVER_TYPES = {"resource": str, "lever": str, "period": int, "level": float, "cost": float}
+_LEVER_TYPES = {"resource": str, "lever": str, "period": int}
+_LEVER_TYPES |= dict.fromkeys(["level", "cost", "uncontrolled"], float)
 _CASE_TYPES = {"case": str, **dict.fromkeys(FIGURES, float)}
 _ADDED_TO_NODES = {
     **dict.fromkeys(["population", "doses", "distancing", "infections"], float("nan")),
@@ -162,9 +163,8 @@ def _from_format_1(edges: pd.DataFrame, nodes: pd.DataFrame) -> dict[str, pd.Dat
         "correction": (ids, nodes["delta"], nodes["correction_cost"], delta),
     }
     parts = [
-        pd.DataFrame({"resource": name, "lever": lever, "period": 0, "level": level, "cost": cost})[
-            level != untouched
-        ]
-        for name, (lever, level, cost, untouched) in kinds.items()
+        pd.DataFrame(dict(zip(_LEVER_TYPES, (name, lever, 0, level, cost, start), strict=True)))
+        for name, (lever, level, cost, start) in kinds.items()
     ]
+    parts = [part[part["level"] != part["uncontrolled"]] for part in parts]
     return {"edges": edges, "nodes": nodes.assign(**_ADDED_TO_NODES), "levers": lever_table(parts)}

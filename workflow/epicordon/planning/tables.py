@@ -107,6 +107,7 @@ def _lever_rows(levers: ResourceLevers, number: int, period: _Period) -> pd.Data
             "period": number,
             "level": levers.shown(period.effort),
             "cost": period.costs(levers),
+            "uncontrolled": levers.shown(np.zeros(len(levers))) + 0.0,
         },
         copy=False,
     )

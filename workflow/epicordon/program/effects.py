@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from epicordon.base.arrays import Floats, Indices
+from epicordon.numerics.curve import Values
 from epicordon.program.table import Table
 
 Efforts = dict[str, Floats]
@@ -48,17 +49,23 @@ def stacked_effect(effects: Sequence[Effect]) -> Effect:
     return Effect(scales, sp.vstack([effect.drains for effect in effects], format="csr"))
 
 
-def controlled(table: Table, effects: Mapping[str, Effect], efforts: Efforts) -> Table:
-    """The table with the efforts worked into its coefficients and outflows."""
-    cuts, outflow = [], table.outflow
+def cuts_and_drains(effects: Mapping[str, Effect], efforts: Efforts) -> tuple[Values, Values]:
+    """A x for each term and D x for each row. Either is 0.0 if nothing adds to it."""
+    cut: Values = 0.0
+    drain: Values = 0.0
     for name, effort in efforts.items():
         effect = effects[name]
-        if effect.scales.nnz:
-            cuts.append(effect.scales @ effort)
+        if effect.scales.nnz and effort.any():
+            cut = effect.scales @ effort + cut if np.ndim(cut) else effect.scales @ effort
         if effect.drains.nnz:
-            outflow = outflow + effect.drains @ effort
-    if not cuts:
-        return table.with_values(table.coefficients, outflow)
-    kept = np.negative(sum(cuts[1:], cuts[0]))
-    np.exp(kept, out=kept)
-    return table.with_values(np.multiply(kept, table.coefficients, out=kept), outflow)
+            drain = drain + effect.drains @ effort
+    return cut, drain
+
+
+def controlled(table: Table, effects: Mapping[str, Effect], efforts: Efforts) -> Table:
+    """The table with the efforts worked into its coefficients and outflows."""
+    cut, drain = cuts_and_drains(effects, efforts)
+    if not np.ndim(cut):
+        return table.with_values(table.coefficients, table.outflow + drain)
+    kept = np.exp(np.negative(cut, out=cut), out=cut)
+    return table.with_values(np.multiply(kept, table.coefficients, out=kept), table.outflow + drain)

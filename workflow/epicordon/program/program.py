@@ -20,7 +20,7 @@ import numpy as np
 
 from epicordon.base.arrays import Floats, Mask
 from epicordon.numerics.curve import Curve
-from epicordon.program.effects import Effect, Efforts, controlled
+from epicordon.program.effects import Effect, Efforts, controlled, cuts_and_drains
 from epicordon.program.levers import Levers
 from epicordon.program.table import Table
 
@@ -116,8 +116,8 @@ class Program:
 
     def flow(self, solution: "Solution") -> Floats:
         """f = π F, for each term."""
-        terms = self.under(solution.efforts).terms(solution.log_vector, solution.value)
-        return terms * solution.weights.take(self.table.pattern.rows)
+        cut = cuts_and_drains(self.effects, solution.efforts)[0]
+        return self.table.terms(solution.log_vector, solution.value, solution.weights, cut)
 
     def benefits(self, flow: Floats, weights: Floats) -> Efforts:
         """How fast each effort lowers t, given the flow f and the multipliers π."""
@@ -147,7 +147,8 @@ class Program:
         table = self.under({name: np.where(kept[name], 0.0, efforts[name]) for name in self.blocks})
         blocks, budget = {}, self.budget
         for name, block in self.blocks.items():
-            committed = float(block.curve.at(efforts[name])[~kept[name]].sum())
+            is_free = not efforts[name].any() and not np.any(block.curve.constant)
+            committed = 0.0 if is_free else float(block.curve.at(efforts[name])[~kept[name]].sum())
             budget -= committed
             if kept[name].any():
                 blocks[name] = replace(block.take(kept[name]), cap=block.cap - committed)

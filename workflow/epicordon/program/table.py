@@ -18,6 +18,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from epicordon.base.arrays import Floats, Indices, Mask
+from epicordon.numerics.curve import Values
 from epicordon.numerics.graph import strong_components
 from epicordon.numerics.spectrum import Enclosure, enclose_growth
 
@@ -39,7 +40,8 @@ class Pattern:
     def entering(self) -> sp.csr_array:
         """Rows × terms: 1 where a term is in a row."""
         count = len(self.rows)
-        return sp.csr_array((np.ones(count), np.arange(count), self.row_starts), (self.size, count))
+        indices = np.arange(count, dtype=np.int32), self.row_starts.astype(np.int32)
+        return sp.csr_array((np.ones(count), *indices), (self.size, count))
 
     @cached_property
     def crossing(self) -> sp.csc_array:
@@ -53,8 +55,12 @@ class Pattern:
     @cached_property
     def _square(self) -> tuple[sp.csr_array, sp.csc_array, Indices]:
         indices = self.columns.astype(np.int32), self.row_starts.astype(np.int32)
-        forward = sp.csr_array((np.ones(len(self.rows)), *indices), (self.size, self.size))
+        forward = sp.csr_array((np.zeros(len(self.rows)), *indices), (self.size, self.size))
         return forward, forward.T, np.flatnonzero(self.columns == self.rows)
+
+    @cached_property
+    def _filled(self) -> Indices:
+        return np.flatnonzero(np.diff(self.row_starts))
 
     def matrices(self, values: Floats) -> tuple[sp.csr_array, sp.csc_array]:
         """The terms' values at [row, column], less the diagonal, and the transpose of that.
@@ -72,11 +78,14 @@ class Pattern:
 
     def inflow(self, flow: Floats) -> Floats:
         """The sum over each row's terms."""
-        return self.entering @ flow
+        sums, filled = np.zeros(self.size), self._filled
+        sums[filled] = np.add.reduceat(flow, self.row_starts[filled])
+        return sums
 
     def imbalance(self, flow: Floats) -> Floats:
         """The flow out of each state less the flow into it."""
-        return self.crossing @ flow
+        forward, backward = self.matrices(flow)
+        return backward @ np.ones(self.size) - self.inflow(forward.data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,11 +122,20 @@ class Table:
         changed = replace(self, coefficients=coefficients, outflow=outflow)
         return changed.with_component(self.component)
 
-    def terms(self, log_vector: Floats, value: float) -> Floats:
-        """F, the size of each term at y and t."""
+    def terms(
+        self, log_vector: Floats, value: float, weights: Floats | None = None, cut: Values = 0.0
+    ) -> Floats:
+        """F, the size of each term at y and t, after the cut A x. Given π, the flow π F."""
         ahead = log_vector + value * self.divided if self.logarithmic else log_vector
-        exponent = log_vector.take(self.pattern.columns) - ahead.take(self.pattern.rows)
-        return self.coefficients * np.exp(exponent, out=exponent)
+        terms = log_vector.take(self.pattern.columns)
+        terms -= ahead.take(self.pattern.rows)
+        if np.ndim(cut):
+            terms -= cut
+        np.exp(terms, out=terms)
+        terms *= self.coefficients
+        if weights is not None:
+            terms *= weights.take(self.pattern.rows)
+        return terms
 
     def enclose(self, start: Floats | None = None, transposed: bool = False) -> Enclosure:
         """Bounds on the value t. `start` is a guess at y."""

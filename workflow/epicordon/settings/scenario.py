@@ -41,8 +41,10 @@ class Scenario(Evidence, Model):
     """Keys of the model, such as `disease.r0` or `traffic.floor`, each with a list or a range of
     values. Every combination is solved at every budget and target."""
     featured_budget: Annotated[float, Field(ge=0)] | None = None
-    """The matrix and centrality figures show the plan nearest to this budget. By default they show
-    the cheapest plan that contains the outbreak."""
+    """The figures show the plan nearest to this budget, and for `infections` the report opens with
+    it. The default is the cheapest plan that contains the outbreak, or else the middle one."""
+    description: str = ""
+    """A sentence or two for the top of the report, such as where the rates come from."""
 
     _points: dict[str, Point] = PrivateAttr()
 

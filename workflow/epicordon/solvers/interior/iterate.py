@@ -6,6 +6,7 @@ import numpy as np
 
 from epicordon.base.arrays import Floats
 from epicordon.numerics.spectrum import passive_depth
+from epicordon.program.effects import cuts_and_drains
 from epicordon.program.table import Pattern
 from epicordon.solvers.interior.layout import Layout
 
@@ -25,18 +26,20 @@ class Iterate:
         self.efforts = layout.split(layout.low + slack[layout.lower])
         self.weights = weights = multiplier[layout.rows]
 
-        table = program.under(self.efforts)
-        flow = table.terms(log_vector, value)
-        flow *= weights.take(pattern.rows)
+        table = program.table
+        cut, drain = cuts_and_drains(program.effects, self.efforts)
+        flow = table.terms(log_vector, value, weights, cut)
+        del cut
         factors = _balancing_factors(pattern, flow)
         if factors is not None:
             log_vector = log_vector + np.log(factors)
-            flow *= factors.take(pattern.columns) / factors.take(pattern.rows)
+            flow *= factors.take(pattern.columns)
+            flow /= factors.take(pattern.rows)
         self.log_vector, self.flow = log_vector, flow
         """y, and q_e = π_i F_e."""
         self.imbalance, self.inflow = pattern.imbalance(flow), pattern.inflow(flow)
         self.row_sums = self.inflow / weights
-        self.row_room = table.mass * value + table.outflow - self.row_sums
+        self.row_room = table.mass * value + table.outflow + drain - self.row_sums
         """How far each row is from its bound."""
         self.stakes = table.mass * weights + table.divided * self.inflow
 
@@ -68,9 +71,11 @@ class Iterate:
         Newton's method descends a steep cost only slowly, and the gap does not show this.
         """
         layout, total = self.layout, 0.0
-        forces = layout.split(self.multiplier[layout.lower] - self.multiplier[layout.upper])
+        lower, upper = (layout.split(self.multiplier[box]) for box in (layout.lower, layout.upper))
         for name, pull in self.pulls.items():
-            excess = np.maximum(-pull - forces[name] - 1e-7 * self.benefits[name], 0)
+            if name in layout.gentle:
+                continue
+            excess = np.maximum(-pull - lower[name] + upper[name] - 1e-7 * self.benefits[name], 0)
             total += excess @ (excess / (self.stiffness[name] + excess / layout.widths[name]))
         return float(total)
 
@@ -118,7 +123,9 @@ def starting_point(layout: Layout) -> Iterate:
 
     log_vector = np.zeros(pattern.size)
     if not passive.any():
-        log_vector = Iterate(layout, log_vector, 0.0, slack, layout.shares).log_vector
+        flow = table.terms(log_vector, 0.0, layout.shares[layout.rows])
+        if (factors := _balancing_factors(pattern, flow)) is not None:
+            log_vector = np.log(factors)
     for _ in range(passive_depth(pattern.columns, pattern.rows, passive)):
         filled = pattern.inflow(table.terms(log_vector, 0.0)) / table.outflow
         fed = passive & (filled > 0)

@@ -2,18 +2,18 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from epicordon.program.program import Limits, Program, Solution
-from epicordon.solvers.interior.iterate import Iterate, starting_point
-from epicordon.solvers.interior.layout import Layout
+from epicordon.solvers.interior.iterate import Iterate
+from epicordon.solvers.interior.layout import with_target_as_row
 from epicordon.solvers.interior.linear import LinearSolver
-from epicordon.solvers.interior.newton import Newton
 from epicordon.solvers.interior.stepping import advance
+from epicordon.solvers.interior.working_set import WorkingSet
 
 log = logging.getLogger(__name__)
 
@@ -29,47 +29,48 @@ def attempts(program: Program, limits: Limits) -> Iterator[Solution]:
     """Ever more accurate solutions. The last is the best point reached, with why it is the last."""
     wanted, least, reported = _FIRST_ERROR, np.inf, time.monotonic()
     reason = "The iteration limit stopped the solver."
-    points = islice(_iterates(Layout(program)), limits.iterations + 1)
-    for iteration, (point, distance) in enumerate(points):
+    points = islice(_iterates(with_target_as_row(program)), limits.iterations + 1)
+    for iteration, (solution, distance, error) in enumerate(points):
         due = time.monotonic() > reported + _SECONDS_BETWEEN_REPORTS
         reported = time.monotonic() if due else reported
         log.log(
             logging.INFO if due else logging.DEBUG, "iteration %d: gap %.1e", iteration, distance
         )
         if distance < least or not iteration:
-            best, least = _solution(program, point), distance
-        error = distance / _error_scale(point)
+            best, least = solution, distance
         if error < wanted:
-            yield _solution(program, point)
+            yield solution(program)
             wanted = error / 30
             if wanted < _LAST_ERROR:
-                return
+                reason = "The solver reached the limit of floating-point precision."
+                break
         if limits.out_of_time():
             reason = "The time limit stopped the solver."
             break
     else:
         if iteration < limits.iterations:
-            reason = "Rounding errors stopped the solver."
-    yield replace(best, notes=(reason,))
+            reason = "The solver stopped making progress, with long steps and then with short ones."
+    yield replace(best(program), notes=(reason,))
 
 
-def _iterates(layout: Layout) -> Iterator[tuple[Iterate, float]]:
-    """Each point, with its distance from the optimum in the unit of t."""
+def _iterates(program: Program) -> Iterator[tuple[Callable[[Program], Solution], float, float]]:
+    """Each point, with its distance from the optimum in the unit of t, and as a share."""
     for long in (True, False):
         if not long:
-            log.info("The solver stalled, and starts again with cautious steps.")
-        solver = LinearSolver(prefer_exact=not long)
+            log.info("The solver stalled, and starts again with short steps.")
+        solver, levers = LinearSolver(prefer_exact=not long), WorkingSet(program, screen=long)
         with np.errstate(all="ignore"):
-            point = starting_point(layout)
+            point = levers.start()
         milestone, idle = np.inf, 0
         while idle < _PATIENCE[long]:
-            # Long steps leave errors of second order, which the certificate forgives.
-            distance = point.gap + point.overpayment + 0.03 * point.infeasibility()
-            yield point, distance
+            with np.errstate(all="ignore"):
+                # Long steps leave errors of second order, which the certificate forgives.
+                distance = point.gap + point.overpayment + 0.03 * point.infeasibility()
+            yield _answer(point, levers), distance, distance / _error_scale(point)
             milestone, idle = (distance, 0) if distance < 0.8 * milestone else (milestone, idle + 1)
             try:
                 with np.errstate(all="ignore"):
-                    point = advance(point, Newton(point, solver), long)
+                    point = levers.revised(advance(point, solver, long))
             except np.linalg.LinAlgError:
                 break
             if not np.isfinite(point.gap + point.row_room.sum() + point.costs.sum()):
@@ -83,13 +84,19 @@ def _error_scale(point: Iterate) -> float:
     return min(10 * float(worth), program.unit)
 
 
-def _solution(program: Program, point: Iterate) -> Solution:
-    """The point as an answer to the program, whose rows do not include the target's."""
-    size, layout = program.table.pattern.size, point.layout
-    total = point.stakes[:size].sum()
-    prices = dict(zip(layout.limit_names, point.multiplier[layout.money] / total, strict=True))
-    budget_price = float(prices.pop("budget", 0.0) + program.tie_price / total)
-    weights = point.weights[:size] / total
-    return Solution(
-        point.efforts, point.log_vector[:size], point.value, weights, budget_price, prices
-    )
+def _answer(point: Iterate, levers: WorkingSet) -> Callable[[Program], Solution]:
+    """The point as an answer to a program without the target's row. It is built only if needed,
+    and holds on to none of the point's long vectors."""
+    layout, efforts, kept = point.layout, point.efforts, levers.kept
+    log_vector, value, stakes, weights = point.log_vector, point.value, point.stakes, point.weights
+    multipliers = dict(zip(layout.limit_names, point.multiplier[layout.money], strict=True))
+
+    def solution(program: Program) -> Solution:
+        size = program.table.pattern.size
+        total = stakes[:size].sum()
+        prices = {name: float(multiplier / total) for name, multiplier in multipliers.items()}
+        price = prices.pop("budget", 0.0) + float(program.tie_price / total)
+        found = Solution(efforts, log_vector[:size], value, weights[:size] / total, price, prices)
+        return found.among(kept, program.lowest())
+
+    return solution

@@ -19,9 +19,12 @@ class Layout:
     """In order: the lower bounds on efforts, the upper bounds, the rows and the money limits."""
 
     def __init__(self, program: Program) -> None:
-        self.program = program = _with_target_as_row(program)
+        self.program = program
         self.private, self.shared = sort_blocks(program)
         blocks, table = program.blocks, program.table
+        own = self.private.get("term")
+        self.own_terms = own.among(table.pattern) if own else None
+        """The terms that have a private lever."""
         self.row_unit = np.where(table.mass > 0, program.unit, table.outflow)
         """The natural size of each row."""
         ends = np.cumsum([0, *(len(block.low) for block in blocks.values())])
@@ -74,7 +77,7 @@ def _is_gentle(block: Block) -> bool:
     return all(isinstance(t, Exponential) and np.all(t.rate * block.high <= 2) for t in terms)
 
 
-def _with_target_as_row(program: Program) -> Program:
+def with_target_as_row(program: Program) -> Program:
     """t ≥ the target is one more row, with no terms, that no lever can help."""
     if program.target is None:
         return program

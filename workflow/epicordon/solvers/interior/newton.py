@@ -26,7 +26,7 @@ from epicordon.solvers.interior.structure import Role
 # no curvature or all efforts are at their bounds, and do not move the optimum.
 _LEAST_STIFFNESS = 1e-8
 _LEAST_SLACKNESS = 1e-10
-_ROLES: tuple[Role, ...] = ("term", "row", "drain")
+_OF_ROWS: tuple[Role, ...] = ("row", "drain")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,21 +71,19 @@ class Newton:
 
         benefits, stiffness = point.benefits, point.stiffness
 
-        self._compliance: Floats | float = 0.0
-        self._give: Floats | float = 0.0
-        coupling = flow
-        if block := layout.private.get("term"):
-            compliance = 1 / (benefits[block.name] + stiffness[block.name])
-            self._compliance = block.spread(compliance)
-            self._give = flow * self._compliance
+        coupling, slackness = flow, point.products[layout.rows].copy()
+        if layout.own_terms:
+            block = layout.private["term"]
+            self._compliance = 1 / (benefits[block.name] + stiffness[block.name])
+            self._give = benefits[block.name] * self._compliance
             coupling = flow.copy()
-            coupling[block.where] *= stiffness[block.name] * compliance
+            coupling[block.where] = stiffness[block.name] * self._give
+            slackness += layout.own_terms.inflow(self._give * benefits[block.name])
 
         scale = point.inflow + 1e-3 * weights * layout.row_unit
         self._row_compliance = self._compliance_of("row", stiffness, scale)
         self._drain_compliance = self._compliance_of("drain", stiffness, weights**2 / scale)
         coupled = pattern.inflow(coupling)
-        slackness = pattern.inflow(self._give * flow) + point.products[layout.rows]
         slackness += weights**2 * self._drain_compliance + _LEAST_SLACKNESS * scale
         self._total = slackness + coupled
         # Eliminating a row's lever divides by this, which may pass through zero. A nudge to its
@@ -124,7 +122,9 @@ class Newton:
             residual = residual - aim[layout.rows]
             room = room - aim[layout.money] / point.multiplier[layout.money]
         if bend is not None:
-            residual = residual - self._pattern.inflow(point.flow * bend.exponent**2) / 2
+            bent = np.square(bend.exponent)
+            residual = residual - self._pattern.inflow(np.multiply(bent, point.flow, out=bent)) / 2
+            del bent
             moves = layout.split(bend.slack[layout.lower] * point.slack[layout.lower])
             room = room - layout.covers @ [point.curvatures[n] @ moves[n] ** 2 / 2 for n in moves]
 
@@ -149,20 +149,22 @@ class Newton:
         log_vector, combined, shared_moves = np.split(solution, [pattern.size, 2 * pattern.size])
         slack = np.empty_like(point.slack)
         moves = layout.split(slack[layout.lower])
-        drive = log_vector.take(pattern.columns)
+        exponent = log_vector.take(pattern.columns)
         if shared := layout.shared:
-            drive -= shared.effect.scales @ shared_moves
+            exponent -= shared.effect.scales @ shared_moves
             drained = point.weights * (shared.effect.drains @ shared_moves)
             load = replace(load, residual=load.residual + drained)
             for name, part in shared.parts.items():
                 moves[name][:] = shared_moves[part]
         row_moves, drain_moves, weight_change = self._row_moves(load, combined)
-        exponent = drive + (combined - log_vector - weight_change).take(pattern.rows)
-        drive += (combined - log_vector).take(pattern.rows)
-        term_moves = self._give * drive
-        term_moves += self._compliance * load.term
-        exponent -= term_moves
-        for role, found in zip(_ROLES, (term_moves, row_moves, drain_moves), strict=True):
+        exponent += (combined - log_vector - weight_change).take(pattern.rows)
+        if layout.own_terms:
+            own = layout.private["term"]
+            term_moves = exponent[own.where] + weight_change.take(layout.own_terms.rows)
+            term_moves *= self._give
+            np.add(term_moves, self._compliance * load.term, out=moves[own.name])
+            exponent[own.where] -= moves[own.name]
+        for role, found in zip(_OF_ROWS, (row_moves, drain_moves), strict=True):
             if block := layout.private.get(role):
                 moves[block.name][:] = found[block.where]
 
@@ -197,15 +199,17 @@ class Newton:
 
     def _condense(self, load: _Load) -> Floats:
         """A load's right-hand side in the reduced system."""
-        pattern, relief = self._pattern, None
-        parts = [np.zeros(pattern.size), self._inflow_change(load)]
-        if np.ndim(load.term):
+        terms, relief = self._layout.own_terms, None
+        parts = [np.zeros(self._pattern.size), self._inflow_change(load)]
+        if terms and np.ndim(load.term):
             relief = self._give * load.term
-            parts = [pattern.imbalance(relief), pattern.inflow(relief) + parts[1]]
+            parts = [terms.imbalance(relief), terms.inflow(relief) + parts[1]]
         if shared := self._layout.shared:
             scales, drains = shared.by_lever
             push = load.shared + drains @ (self._point.weights * self._row_moves(load, 0.0)[2])
-            parts.append(push if relief is None else push - scales @ relief)
+            if relief is not None:
+                push -= scales @ self._layout.private["term"].spread(relief)
+            parts.append(push)
         return np.concatenate(parts)
 
     def _border_rows(self, load: _Load) -> Floats:
@@ -222,7 +226,7 @@ class Newton:
     def _load(self, pushes: Efforts) -> _Load:
         layout = self._layout
         parts: dict[str, Values] = {
-            role: block.spread(pushes[block.name])
+            role: pushes[block.name] if role == "term" else block.spread(pushes[block.name])
             for role, block in layout.private.items()
             if block.name in pushes
         }

@@ -10,6 +10,7 @@ import numpy as np
 from epicordon.base.arrays import Floats, Mask
 from epicordon.solvers.interior.iterate import Iterate
 from epicordon.solvers.interior.layout import Layout
+from epicordon.solvers.interior.linear import LinearSolver
 from epicordon.solvers.interior.newton import Newton, Step
 
 # The least share of its value that a slack or multiplier keeps in one step.
@@ -21,9 +22,9 @@ _HALVINGS = 30
 _LONGEST_EXPONENT = {True: 4.0, False: 2.0}
 
 
-def advance(point: Iterate, newton: Newton, long: bool) -> Iterate:
+def advance(point: Iterate, solver: LinearSolver, long: bool) -> Iterate:
     """The next iterate."""
-    layout = point.layout
+    layout, newton = point.layout, Newton(point, solver)
     predictor = newton.step()
     length = _length(layout, predictor, long)
     predictor = predictor.scaled(length)
@@ -38,15 +39,16 @@ def advance(point: Iterate, newton: Newton, long: bool) -> Iterate:
     aim = centring * point.gap * layout.shares - second_order / length**1.5
 
     step = newton.step(aim, bend=predictor)
+    del newton, predictor  # On a large network, these would raise the peak of memory.
     kept = max(_KEPT, 0.3 * centring) if long else _KEPT
     step = step.scaled(_length(layout, step, long))
     slack = _moved(point.slack, step.slack, kept)
     _match_slacks(layout, slack)
     multiplier = _moved(point.multiplier, step.multiplier, kept)
     _stop_at_bends(point, slack, multiplier)
-    return Iterate(
-        layout, point.log_vector + step.log_vector, point.value + step.value, slack, multiplier
-    )
+    log_vector, value = point.log_vector + step.log_vector, point.value + step.value
+    del step
+    return Iterate(layout, log_vector, value, slack, multiplier)
 
 
 def _match_slacks(layout: Layout, slack: Floats) -> None:

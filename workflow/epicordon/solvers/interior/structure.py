@@ -28,6 +28,12 @@ class Private:
     """Each lever's term or row. When that is all of them in order, a slice avoids copies."""
     size: int
 
+    def among(self, pattern: Pattern) -> Pattern:
+        """The terms of a block whose levers each have one."""
+        if isinstance(self.where, slice):
+            return pattern
+        return Pattern(pattern.columns[self.where], pattern.rows[self.where], pattern.size)
+
     def spread(self, values: Floats) -> Floats:
         """The levers' values over all terms or all rows, with zero where none acts."""
         if isinstance(self.where, slice):
@@ -109,7 +115,7 @@ def _roles(effect: Effect, pattern: Pattern) -> list[tuple[Role, Indices, int]]:
     if effect.drains.nnz:
         return [("drain", where, pattern.size)] if matrix.nnz == count else []
     roles: list[tuple[Role, Indices, int]] = []
-    if matrix.nnz == count:
+    if matrix.nnz == count and (where == touched).all():
         roles.append(("term", where, len(pattern.rows)))
     rows = pattern.rows[where]
     fills_its_row = (each == np.diff(pattern.row_starts)[rows]).all()

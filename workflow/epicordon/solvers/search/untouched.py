@@ -15,7 +15,7 @@ def untouched(program: Program) -> Solution:
         return Solution(efforts, right.log_vector, 0.0, 0 * table.outflow, 0.0, {})
     weights, pattern = table.sensitivity(right), table.pattern
     leading = np.unique(table.component[weights > 0])
-    flow = table.terms(right.log_vector, right.upper) * weights.take(pattern.rows)
+    flow = table.terms(right.log_vector, right.upper, weights)
 
     # The first money goes to each leading component's best buy, and must lower them all together.
     grouped = sp.csr_array((np.ones(pattern.size), (table.component, np.arange(pattern.size))))[
