@@ -10,5 +10,5 @@ def check_duration(key: str, duration: float, mean_delta: float) -> None:
     if (periods := duration * mean_delta) > _MOST_INFECTIOUS_PERIODS:
         raise EpicordonError(
             f"{key}: {duration:g} is {periods:.2g} infectious periods, far too long to follow an "
-            f"outbreak. Give it in the time unit of the rates: 15 periods are {15 / mean_delta:.3g}."
+            f"outbreak. Give it in the time unit of the rates. One period is {1 / mean_delta:.3g}."
         )

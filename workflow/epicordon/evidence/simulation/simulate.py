@@ -2,111 +2,146 @@
 
 import logging
 from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from epicordon.base.arrays import Floats, Mask
-from epicordon.base.errors import EpicordonError, some_of, suggest
 from epicordon.evidence.findings import Findings
-from epicordon.evidence.simulation.mean_field import integrate
-from epicordon.evidence.simulation.rates import Rates
-from epicordon.evidence.simulation.stochastic import count_infected, expected_events
-from epicordon.model.problem import Problem
-from epicordon.network.centrality import incoming_weight
-from epicordon.network.network import Network
+from epicordon.evidence.simulation.experiment import Experiment, experiment_for
+from epicordon.evidence.simulation.replay import schedule_of
+from epicordon.evidence.simulation.runs import Runs, band
+from epicordon.model.problem import Problem, Schedule
+from epicordon.planning.outbreak import Trajectory, run_outbreak
 from epicordon.planning.plan import Plan
-from epicordon.settings.evidence import Simulation
+from epicordon.settings.simulation import Simulation
 
 log = logging.getLogger(__name__)
 
-_TIMES = 101
-_INFECTIOUS_PERIODS = 15
-_BAND = {"stochastic_low": 0.05, "stochastic_median": 0.5, "stochastic_high": 0.95}
-_STOCHASTIC = ["stochastic_mean", *_BAND, "extinct"]
-
-# By default each plan gets about `_EVENTS` random events, within these numbers of runs.
-_FEWEST_REPEATS, _MOST_REPEATS = 20, 200
-_EVENTS, _MOST_EVENTS = 5e6, 3e7
+# Curves of one host a node are only drawn, and no figure of a plan has to match them.
+_DRAWING_TOLERANCE = 1e-7
 
 
-def simulate(problem: Problem, plans: Iterable[tuple[str, Plan]], settings: Simulation) -> Findings:
-    """The share of nodes infected over time in both models. `plans` is read one at a time."""
-    network = problem.network
-    growth = problem.growth(problem.no_effort())
-    start = _first_cases(network, settings.infected, growth.leading)
-    times = np.linspace(0, settings.duration or _INFECTIOUS_PERIODS / problem.rate_unit, _TIMES)
-    infection = problem.beta[network.targets] * network.weights
-    uncontrolled = Rates(network.sources, network.targets, infection, problem.delta)
-    repeats, notes = _choose_repeats(settings.repeats, expected_events(uncontrolled, times[-1]))
-    if repeats and (network.sources == network.targets).any():
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Simulated(Findings):
+    """`table` has the curves. The other two have rows only for a simulation in people."""
+
+    totals: pd.DataFrame
+    places: pd.DataFrame
+
+
+class _Tables(NamedTuple):
+    curves: pd.DataFrame
+    totals: pd.DataFrame
+    places: pd.DataFrame
+
+
+def simulate(
+    problem: Problem, plans: Iterable[tuple[str, Plan]], settings: Simulation
+) -> Simulated:
+    """The deterministic and the stochastic outbreak in each case. `plans` is read one at a time."""
+    experiment, nothing = experiment_for(problem, settings), problem.constant(problem.no_effort())
+    notes, parts, without = [*experiment.notes], [], {}
+    usual: dict[str, int] = {}
+
+    def run(name: str, case: str, schedule: Schedule) -> _Tables:
+        log.info("Simulating the plan %r%s", name, f" in the case {case!r}" if case else "")
+        repeats, remarks = experiment.repeats(case, schedule, settings.repeats)
+        if case not in usual:
+            usual[case] = repeats
+            notes.extend(remarks)
+        elif repeats:
+            # So that the bands can be compared, a plan gets as many runs as doing nothing.
+            repeats = usual[case]
+        elif usual[case]:
+            notes.extend(f"Plan {name}: {remark}" for remark in remarks)
+        nodes = problem.cases[case][0].network.nodes["node"]
+        return _simulated(experiment, case, schedule, nodes, repeats, settings.random_seed)
+
+    for case in problem.cases:
+        without[case] = run("none", case, nothing)
+        growth_rate = problem.linear("growth", case).enclose(nothing[0]).upper
+        parts.append(_labelled(without[case], "none", None, None, case, growth_rate))
+    for name, plan in plans:
+        schedule = schedule_of(problem, plan)
+        acts = any(effort.any() for efforts in schedule for effort in efforts.values())
+        growth_rates = dict(zip(plan.cases["case"], plan.cases["growth_rate"], strict=True))
+        for case in problem.cases:
+            found = run(name, case, schedule) if acts else without[case]
+            growth_rate = growth_rates.get(case, plan.growth_rate)
+            parts.append(_labelled(found, name, plan.budget, plan.target, case, growth_rate))
+    networks = [problem.cases[case][0].network for case, repeats in usual.items() if repeats]
+    if not experiment.in_people and any((n.sources == n.targets).any() for n in networks):
         notes.append(
             "In the stochastic process a node is either infected or not, so contact inside a node "
             "has no effect there. Only the mean-field curve shows it."
         )
-
-    def run(name: str, rates: Rates) -> pd.DataFrame:
-        log.info("Simulating the plan %r", name)
-        return _curves(rates, start, times, repeats, settings.random_seed)
-
-    without = run("none", uncontrolled)
-    tables = [_labelled(without, "none", None, None, growth.upper)]
-    for name, plan in plans:
-        rates = Rates.of_plan(plan.edges, plan.nodes)
-        curves = without if rates.same_as(uncontrolled) else run(name, rates)
-        tables.append(_labelled(curves, name, plan.budget, plan.target, plan.growth_rate))
-    first_cases = {"infected": list(network.nodes["node"][start])}
-    return Findings(pd.concat(tables, ignore_index=True), notes, first_cases)
-
-
-def _first_cases(network: Network, ids: tuple[str, ...] | None, fastest: Mask) -> Mask:
-    nodes = network.nodes["node"]
-    if ids is None:
-        return np.arange(len(nodes)) == np.where(fastest, incoming_weight(network), -1).argmax()
-    known = set(nodes)
-    if unknown := [node for node in ids if node not in known]:
-        raise EpicordonError(
-            f"simulation.infected: the network has no node {some_of(unknown)}. "
-            f"{suggest(unknown[0], nodes)}"
-        )
-    return nodes.isin(ids).to_numpy()
-
-
-def _choose_repeats(asked: int | None, events: float) -> tuple[int, list[str]]:
-    if asked is not None:
-        return asked, []
-    if events * _FEWEST_REPEATS > _MOST_EVENTS:
-        return 0, [
-            f"The stochastic process was left out, as one run takes about {events:,.0f} events. "
-            "Set simulation.repeats to run it anyway, or shorten simulation.duration."
-        ]
-    repeats = int(np.clip(_EVENTS / events, _FEWEST_REPEATS, _MOST_REPEATS))
-    fewer = (
-        f"The stochastic bands rest on {repeats} runs instead of {_MOST_REPEATS}, to keep the "
-        "simulation quick. Set simulation.repeats for more."
+    curves, totals, places = (
+        pd.concat(each, ignore_index=True) for each in zip(*parts, strict=True)
     )
-    return repeats, [fewer] if repeats < _MOST_REPEATS else []
-
-
-def _curves(rates: Rates, start: Mask, times: Floats, repeats: int, seed: int) -> pd.DataFrame:
-    columns = {
-        "time": times,
-        "mean_field": integrate(rates, start.astype(float), times).mean(axis=1),
+    facts = {
+        "infected": experiment.first_ids,
+        "unit": "people" if experiment.in_people else "nodes",
     }
-    if repeats:
-        shares = count_infected(rates, start, times, repeats, seed) / len(start)
-        columns["stochastic_mean"] = shares.mean(axis=1)
-        columns |= {name: np.quantile(shares, level, axis=1) for name, level in _BAND.items()}
-        columns["extinct"] = (shares == 0).mean(axis=1)
-    else:
-        columns |= dict.fromkeys(_STOCHASTIC, np.full(len(times), np.nan))
-    return pd.DataFrame(columns).assign(repeats=repeats)
+    return Simulated(curves, list(dict.fromkeys(notes)), facts, totals=totals, places=places)
+
+
+def _simulated(
+    experiment: Experiment, case: str, schedule: Schedule, nodes: pd.Series, repeats: int, seed: int
+) -> _Tables:
+    timeline, times = experiment.timelines[case], experiment.times(case)
+    start, in_people = timeline.periods[0], experiment.in_people
+    precision = {} if in_people else {"tolerance": _DRAWING_TOLERANCE}
+    mean = run_outbreak(timeline, experiment.kept(case, schedule), times, **precision)
+    runs = experiment.sample(case, schedule, repeats, seed) if repeats else Runs({}, {}, {})
+    infected, everybody = runs.curves.get("infected"), start.people.sum()
+    extinct = np.full(len(times), np.nan) if infected is None else (infected == 0).mean(axis=1)
+    curves = {
+        "time": times,
+        "mean_field": np.minimum(mean.curves.infected / everybody, 1),
+        **band("stochastic", None if infected is None else infected / everybody),
+        "extinct": extinct,
+        "repeats": repeats,
+        "infectious": mean.curves.infectious if in_people else np.nan,
+        **band("infectious", runs.curves.get("infectious")),
+        "infections": mean.curves.weighted_infections if in_people else np.nan,
+        **band("infections", runs.curves.get("infections")),
+    }
+    places = {
+        "node": nodes.array,
+        "population": start.people,
+        "infections": start.severity * mean.infections,
+        "unweighted_infections": mean.infections,
+        "peak": mean.node_peaks,
+        "peak_time": mean.node_peak_times,
+        **{
+            key: runs.places.get(key, np.nan) for key in ("infections_mean", "peak_mean", "reached")
+        },
+    }
+    totals = _totals(mean, places, runs) | {"extinct": extinct[-1], "repeats": repeats}
+    rows = slice(None if in_people else 0)
+    return _Tables(pd.DataFrame(curves), pd.DataFrame([totals])[rows], pd.DataFrame(places)[rows])
+
+
+def _totals(mean: Trajectory, places: dict[str, Any], runs: Runs) -> dict[str, Any]:
+    totals = {key: places[key].sum() for key in ("infections", "unweighted_infections")}
+    totals |= {"peak": mean.peak, "peak_time": mean.peak_time}
+    for key in ("infections", "peak", "peak_time"):
+        totals |= band(key, runs.totals.get(key))
+    return totals
 
 
 def _labelled(
-    curves: pd.DataFrame, plan: str, budget: float | None, target: float | None, growth_rate: float
-) -> pd.DataFrame:
-    labels = {"plan": plan, "budget": budget, "target": target, "growth_rate": growth_rate}
-    return (
-        pd.DataFrame(labels, curves.index).astype({"budget": float, "target": float}).join(curves)
-    )
+    tables: _Tables,
+    plan: str,
+    budget: float | None,
+    target: float | None,
+    case: str,
+    growth_rate: float,
+) -> _Tables:
+    labels = pd.DataFrame({"plan": [plan], "budget": budget, "target": target})
+    labels = labels.astype({"budget": float, "target": float})
+    labels["case"] = pd.array([case or None], dtype=str)
+    curves = labels.assign(growth_rate=growth_rate).merge(tables.curves, how="cross")
+    return _Tables(curves, *(labels.merge(table, how="cross") for table in tables[1:]))
