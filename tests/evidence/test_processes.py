@@ -1,16 +1,51 @@
-"""The two epidemic models, against closed forms, the master equation and EoN."""
+"""The two models of one host a node, against closed forms, the master equation and EoN."""
+
+from itertools import product
+from typing import NamedTuple
 
 import EoN
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
-from epicordon.evidence.simulation import stochastic
-from epicordon.evidence.simulation.mean_field import integrate
-from epicordon.evidence.simulation.rates import Rates
-from epicordon.evidence.simulation.stochastic import count_infected
+from epicordon import read_network
+from epicordon.evidence.simulation import node_process
+from epicordon.model.problem import build_problem
+from epicordon.planning import outbreak
+from epicordon.planning.transitions import transitions_of
+from epicordon.program.dynamics import Timeline
+from epicordon.settings.model import Model
+
+
+class Rates(NamedTuple):
+    sources: np.ndarray
+    targets: np.ndarray
+    infection: np.ndarray
+    recovery: np.ndarray
+
+
+def timeline_of(rates, start, end, disease="sis"):
+    ids = np.arange(len(start)).astype(str)
+    edges = {"source": ids[rates.sources], "target": ids[rates.targets], "weight": rates.infection}
+    nodes = pd.DataFrame({"node": ids, "delta": rates.recovery, "population": 1})
+    model = Model.checked({"beta": 1, "delta": {"column": "delta"}, "disease": disease})
+    problem = build_problem(read_network(pd.DataFrame(edges), nodes=nodes), model)
+    return Timeline(np.array([end]), (problem.dynamics(problem.own, 1.0 * start),))
+
+
+def integrate(rates, start, times):
+    """The expected number of infected nodes."""
+    return outbreak.run_outbreak(timeline_of(rates, start, times[-1]), [{}], times).curves.infected
+
+
+def count_infected(rates, start, times, repeats, seed, disease="sis"):
+    timeline, random = timeline_of(rates, start, times[-1], disease), np.random.default_rng(seed)
+    periods = list(transitions_of(timeline, [{}]))
+    runs = node_process.NODE_PROCESS.sample(timeline.periods[0], periods, times, repeats, random)
+    return runs.curves["infected"].astype(int)
 
 
 def rates_of(edges, recovery):
@@ -48,8 +83,8 @@ TIMES = np.linspace(0, 3, 7)
 
 
 def test_mean_field_infection_travels_from_source_to_target():
-    assert integrate(ONE_WAY, np.array([1.0, 0.0]), TIMES)[-1, 1] > 0.9
-    assert (integrate(ONE_WAY, np.array([0.0, 1.0]), TIMES)[:, 0] == 0).all()
+    assert integrate(ONE_WAY, np.array([1.0, 0.0]), TIMES)[-1] > 1.6
+    assert integrate(ONE_WAY, np.array([0.0, 1.0]), TIMES) == pytest.approx(np.exp(-0.1 * TIMES))
 
 
 def test_stochastic_infection_travels_from_source_to_target():
@@ -63,7 +98,7 @@ def test_mean_field_on_a_self_loop_is_the_logistic_curve(infection):
     level = growth / infection
     expected = level / (1 + (level / first - 1) * np.exp(-growth * TIMES))
     found = integrate(rates_of([(0, 0, infection)], [1]), np.array([first]), TIMES)
-    np.testing.assert_allclose(found[:, 0], expected, rtol=1e-4)
+    np.testing.assert_allclose(found, expected, rtol=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -80,10 +115,12 @@ def test_mean_field_agrees_with_eon(seed):
         return_full_data=True,
         **EON_RATES,
     )
-    np.testing.assert_allclose(integrate(rates, start, TIMES), expected.T, atol=1e-5)
+    np.testing.assert_allclose(integrate(rates, start, TIMES), expected.sum(axis=0), atol=1e-5)
 
 
-def test_stiff_mean_field_agrees_with_an_implicit_method():
+@pytest.mark.parametrize("coupled_nodes", [0, 6])
+def test_stiff_mean_field_agrees_with_an_implicit_method(monkeypatch, coupled_nodes):
+    monkeypatch.setattr(outbreak, "_MOST_COUPLED_NODES", coupled_nodes)
     slow = lopsided(6, 0)
     speed = np.where(np.arange(6) % 2, 1e4, 1)
     rates = Rates(
@@ -101,7 +138,7 @@ def test_stiff_mean_field_agrees_with_an_implicit_method():
         rtol=1e-9,
         atol=1e-12,
     )
-    np.testing.assert_allclose(integrate(rates, start, TIMES), expected.y.T, atol=1e-3)
+    np.testing.assert_allclose(integrate(rates, start, TIMES), expected.y.sum(axis=0), atol=1e-5)
 
 
 def exact_count_distribution(rates, times):
@@ -122,12 +159,34 @@ def exact_count_distribution(rates, times):
 @pytest.mark.parametrize("short_of_memory", [False, True])
 def test_stochastic_counts_follow_the_master_equation(monkeypatch, short_of_memory):
     if short_of_memory:
-        monkeypatch.setattr(stochastic, "_RINGS_IN_MEMORY", 5_000)
-        monkeypatch.setattr(stochastic, "_STATES_IN_MEMORY", 35_000)
+        monkeypatch.setattr(node_process, "_RINGS_IN_MEMORY", 5_000)
+        monkeypatch.setattr(node_process, "_STATES_IN_MEMORY", 35_000)
     rates, repeats = lopsided(5, 1), 20_000
     counts = count_infected(rates, only(0, 5), TIMES, repeats, 0)
     found = np.array([np.bincount(row, minlength=6) for row in counts]) / repeats
     expected = exact_count_distribution(rates, TIMES)
+    assert (np.abs(found - expected) <= 4 * np.sqrt(expected / repeats) + 1e-12).all()
+
+
+def test_latency_and_immunity_follow_the_master_equation():
+    rates, repeats, onset, immune = lopsided(4, 1), 20_000, 2.0, 0.25
+    states = {"".join(state): row for row, state in enumerate(product("SEIR", repeat=4))}
+    generator = np.zeros((len(states),) * 2)
+    for (state, row), node in product(states.items(), range(4)):
+        into = rates.targets == node
+        force = rates.infection[into] @ [state[source] == "I" for source in rates.sources[into]]
+        steps = {"S": ("E", force), "E": ("I", onset), "I": ("R", rates.recovery[node])}
+        after, rate = steps.get(state[node], ("R", 0))
+        generator[row, states[state[:node] + after + state[node + 1 :]]] += rate
+    generator -= np.diag(generator.sum(axis=1))
+    chance = {"S": 1 - immune, "R": immune}
+    start = [(s[0] == "E") * np.prod([chance.get(each, 0) for each in s[1:]]) for s in states]
+    infected = [state.count("E") + state.count("I") for state in states]
+    expected = np.array([np.bincount(infected, start @ expm(generator * t)) for t in TIMES])
+
+    disease = {"model": "seir", "latent_period": 1 / onset, "immune": immune}
+    counts = count_infected(rates, only(0, 4), TIMES, repeats, 0, disease)
+    found = np.array([np.bincount(row, minlength=5) for row in counts]) / repeats
     assert (np.abs(found - expected) <= 4 * np.sqrt(expected / repeats) + 1e-12).all()
 
 
@@ -152,7 +211,7 @@ def test_stochastic_mean_agrees_with_eon():
 def test_the_mean_field_bounds_the_stochastic_mean_from_above():
     rates, start = lopsided(8, 3), only(0, 8)
     mean = count_infected(rates, start, TIMES, 5_000, 0).mean(axis=1)
-    assert (mean[2:] < integrate(rates, start * 1.0, TIMES).sum(axis=1)[2:]).all()
+    assert (mean[2:] < integrate(rates, start * 1.0, TIMES)[2:]).all()
 
 
 def test_the_seed_decides_the_runs():

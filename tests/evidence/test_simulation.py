@@ -4,7 +4,8 @@ import pytest
 from epicordon import EpicordonError
 from epicordon.evidence.simulation.simulate import simulate
 from epicordon.planning.planner import solve_problem
-from epicordon.settings.evidence import Evidence, Simulation
+from epicordon.settings.evidence import Evidence
+from epicordon.settings.simulation import Simulation
 from evidence.cases import ALL_THREE, TRAFFIC, network_of, problem_of, random_network, ring
 
 
@@ -52,7 +53,7 @@ def test_the_first_cases_are_configurable_and_infect_only_downstream():
 
 def test_by_default_the_outbreak_starts_in_the_fastest_component():
     network = network_of(("a", "b", 5), ("b", "a", 6), ("b", "sink", 100))
-    assert simulate(problem_of(network), [], Simulation(repeats=0)).facts == {"infected": ["a"]}
+    assert simulate(problem_of(network), [], Simulation(repeats=0)).facts["infected"] == ["a"]
 
 
 def test_an_unknown_first_case_gets_the_nearest_id():
@@ -69,6 +70,32 @@ def test_a_long_simulation_runs_fewer_repeats_and_says_so(duration, repeats, not
     assert (found.table["repeats"] == repeats).all()
     assert found.table["stochastic_mean"].isna().all() == (repeats == 0)
     assert note in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"duration": 1e12}, r"simulation\.duration: 1e\+12 is 1e\+11 infectious periods.*unit"),
+        ({"duration": 1e8, "repeats": 100_000}, r"simulation\.repeats: .* days.*Lower it"),
+    ],
+)
+def test_a_simulation_that_would_never_end_is_refused(settings, message):
+    with pytest.raises(EpicordonError, match=message):
+        curves(problem_of(ring(20, 1.0)), **settings)
+
+
+def test_each_case_is_simulated_with_its_own_rates():
+    network, cases = random_network(1), {"slow": {"beta": 0.02}, "fast": {}}
+    problem = problem_of(network, traffic=TRAFFIC, cases=cases)
+    plan = solve_problem(problem, budget=5)
+    found = curves(problem, plan, repeats=5).set_index("case")
+    alone = curves(problem_of(network, beta=0.02), repeats=5).drop(columns="case")
+    slow = curves(problem, repeats=5).query("case == 'slow'").drop(columns="case")
+    assert slow.equals(alone)
+    assert list(found.groupby("case", sort=False)["growth_rate"].first()) == list(
+        plan.cases["growth_rate"]
+    )
+    assert found.loc["slow", "mean_field"].iloc[-1] < found.loc["fast", "mean_field"].iloc[-1]
 
 
 def test_self_loops_get_a_caveat():

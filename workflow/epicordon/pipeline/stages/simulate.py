@@ -7,7 +7,7 @@ from epicordon.pipeline.findings import store_findings
 from epicordon.pipeline.job import Job
 from epicordon.pipeline.stored import plan_folders
 from epicordon.planning.plan import Plan
-from epicordon.settings.evidence import Simulation
+from epicordon.settings.simulation import Simulation
 
 
 def run(job: Job) -> None:
