@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import LinearOperator, bicgstab, splu
+from scipy.sparse.linalg import LinearOperator, SuperLU, bicgstab, splu
 
 from epicordon.base.arrays import Floats, Indices, Mask, sum_by
 from epicordon.numerics.graph import can_factorise, strong_components
@@ -22,6 +22,9 @@ _TOLERANCE = 1e-11
 _MAX_STEPS = 200
 # How far one step may move any y, so that exp() stays in range.
 _LONGEST_STEP = 200.0
+# A long first step would overshoot, so the limit grows to that from this.
+_FIRST_STEP, _GROWTH = 6.0, 2.5
+_WEAK_TERMS = (3e-3, 1e-4, 0.0)
 _DENSE_NODES = 150
 
 
@@ -175,10 +178,15 @@ class _Rows:
 
 
 class _Stepper:
-    """Damped Newton steps toward equal row rates. Remembers whether Krylov steps have stalled."""
+    """Damped Newton steps toward equal row rates.
+
+    Each time that Krylov steps stall, their preconditioner leaves out fewer of the weak terms.
+    """
 
     def __init__(self) -> None:
-        self._factorise: bool | None = None
+        self._weak: float | None = None
+        self._fuller = list(_WEAK_TERMS)
+        self._longest, self._accuracy = _FIRST_STEP, 1.0
 
     def step(self, rows: _Rows, terms: Floats, inflow: Floats, smoothing: bool) -> Floats:
         # Shifted to be positive, each row is a log-sum-exp: convex, and nearly linear far out.
@@ -188,15 +196,18 @@ class _Stepper:
         shifted *= rows.active
         if smoothing:
             return shortfall / 2
-        damping = np.maximum(rows.largest(-shortfall) / _LONGEST_STEP, 1e-15)
+        damping = np.maximum(rows.largest(-shortfall) / self._longest, 1e-15)
         pivots = np.maximum(np.minimum(inflow, 1e300) + damping * shifted, 1e-305)
         coupling = np.minimum(terms, 1e300) / pivots[rows.targets]
         level = shifted / pivots
         # Only differences in shortfall matter. A row that is nearly all self-loop has a huge level,
         # and would drown the other rows' residuals if it were not the one to measure from.
         shortfall -= rows.largest(np.where(level == rows.largest(level), shortfall, -np.inf))
+        self._accuracy = float(np.clip(np.ptp(shortfall) / 10, 1e-6, 1e-3))
         change = self._solve(rows, coupling, shortfall * level, level)
-        return np.maximum(change - rows.largest(change), -_LONGEST_STEP)
+        change = np.maximum(change - rows.largest(change), -self._longest)
+        self._longest = min(_GROWTH * self._longest, _LONGEST_STEP)
+        return change
 
     def _solve(self, rows: _Rows, coupling: Floats, right: Floats, level: Floats) -> Floats:
         """Solve (I − coupling) x = right, up to a constant in each component."""
@@ -206,29 +217,54 @@ class _Stepper:
             np.subtract.at(matrix, (rows.targets, rows.sources), coupling)
             return np.asarray(np.linalg.solve(matrix, right), dtype=float)
         spread = sp.csr_array((coupling, (rows.targets, rows.sources)), shape=(size, size))
-        if not self._factorise:
+        while self._weak != 0:
             change, stalled = self._iterate(rows, spread, right, level)
-            if stalled and self._factorise is None:
-                self._factorise = can_factorise(rows.sources, rows.targets, size)
-            if not self._factorise:
+            if not (stalled and self._escalate(spread)):
                 return change if np.isfinite(change).all() else right / 2
-        matrix = sp.csc_array(sp.eye_array(size) - spread)
-        options = {"SymmetricMode": True}
-        return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve(right)
+        return _factors(spread, 1.0).solve(right)
+
+    def _escalate(self, spread: sp.csr_array) -> bool:
+        """Change to fuller factors, if there are any that can be afforded."""
+        if self._fuller:
+            kept = _without_weak(spread, self._fuller[0]).tocoo()
+            if can_factorise(kept.row, kept.col, spread.shape[0]):
+                self._weak = self._fuller.pop(0)
+                return True
+        self._fuller = []
+        return False
 
     def _iterate(
         self, rows: _Rows, spread: sp.csr_array, right: Floats, level: Floats
     ) -> tuple[Floats, bool]:
         # The matrix maps a constant to a tiny multiple of `level`. Adding a rank-one term for each
         # component lifts that eigenvalue and changes the solution only by a constant.
-        total = np.bincount(rows.component, level)[rows.component]
+        component = rows.component
+        lift, whole = level / np.bincount(component, level)[component], not np.ptp(component)
 
         def multiply(x: Floats) -> Floats:
-            return x - spread @ x + level / total * np.bincount(rows.component, x)[rows.component]
+            return (
+                x - spread @ x + lift * (x.sum() if whole else np.bincount(component, x)[component])
+            )
 
-        operator = LinearOperator(spread.shape, multiply, dtype=float)
-        limit = 150 if self._factorise is None else 1000
-        norm = np.linalg.norm(right)
+        operator, inverse = LinearOperator(spread.shape, multiply, dtype=float), None
+        if self._weak is not None:
+            factors = _factors(_without_weak(spread, self._weak), 1 + self._weak / 100)
+            inverse = LinearOperator(spread.shape, factors.solve, dtype=float)
+        norm, limit = np.linalg.norm(right), 150 if self._fuller else 1000
         with np.errstate(all="ignore"):
-            change, failure = bicgstab(operator, right / norm, rtol=1e-6, maxiter=limit)
+            change, failure = bicgstab(
+                operator, right / norm, rtol=self._accuracy, maxiter=limit, M=inverse
+            )
         return change * norm, failure != 0
+
+
+def _without_weak(spread: sp.csr_array, weak: float) -> sp.csr_array:
+    kept = spread.copy()
+    kept.data[kept.data < weak] = 0
+    kept.eliminate_zeros()
+    return kept
+
+
+def _factors(spread: sp.csr_array, diagonal: float) -> SuperLU:
+    matrix = sp.csc_array(diagonal * sp.eye_array(spread.shape[0]) - spread)
+    return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
