@@ -49,6 +49,12 @@ def _fitted(problem: Problem, schedule: Schedule, name: str) -> str | None:
     )
 
 
+def doubts(problem: Problem, growth_rate: float) -> list[str]:
+    """Reasons to distrust a plan's verdict: the mixing, the units, or a left-out part."""
+    found = mixing_caution(problem), _units(problem.own), _left_out(problem, growth_rate)
+    return [sentence for sentence in found if sentence]
+
+
 def mixing_caution(problem: Problem) -> str | None:
     """A doubt about the model as a whole, which is the same for every plan."""
     if problem.model.mixing.model != "contacts":

@@ -5,9 +5,7 @@ from dataclasses import replace
 from epicordon.numerics.piecewise import is_kinked
 from epicordon.solvers.search.candidate import assess
 from epicordon.solvers.search.convex import OPTIMAL_GAP, Answer, Search, solve_convex
-from epicordon.solvers.search.discrete.spectral import solve_discrete
 from epicordon.solvers.search.nonconvex import solve_nonconvex
-from epicordon.solvers.search.reciprocal import solve_reciprocal
 from epicordon.solvers.search.snapping import without_idle_efforts
 from epicordon.solvers.search.untouched import untouched
 
@@ -17,6 +15,9 @@ def best_answer(search: Search) -> Answer:
     if not any(block.discrete for block in search.levers.values()):
         return _continuous_answer(search)
     if _needs_solver(search) or _has_free_or_owed_levers(search):
+        # SciPy's optimisers are slow to import, and most solves need none.
+        from epicordon.solvers.search.discrete.spectral import solve_discrete
+
         return solve_discrete(search, _continuous_answer)
     answer = _without_spending(search)
     is_smooth = all(b.choices is None and not b.fixed_cost.any() for b in search.levers.values())
@@ -64,6 +65,8 @@ def _has_free_or_owed_levers(search: Search) -> bool:
 def _by_method(search: Search, thorough: bool) -> Answer:
     if all(b.shape == "convex" and not is_kinked(b.curve) for b in search.levers.values()):
         return solve_convex(search)
+    from epicordon.solvers.search.reciprocal import solve_reciprocal
+
     return solve_reciprocal(search) or solve_nonconvex(search, thorough)
 
 
