@@ -15,17 +15,18 @@ def greedy(trials: Trials[Plan], per_cost: bool) -> Trial[Plan]:
     """Add the options with the most gain, or gain for their cost, and look again, until full."""
     options, trial = trials.options, trials.run(trials.options.required)
     most = trials.question.optimisations if options.continuous else trials.question.assessments
-    steps = 0
+    seen = {trial.selection.tobytes()}
     while not trials.meets_target(trial):
         moves = _Moves(options, trial.selection, _tangent(trials, trial), options.most_money)
         # Past a share of the allowed work, each step doubles the selection.
-        hurried = steps > most / 16 or trials.question.out_of_time()
+        hurried = len(seen) > most / 16 or trials.question.out_of_time()
         count = max(1, len(trial.selection) // (1 if hurried else 64))
         order = moves.by_ratio if per_cost else moves.by_gain
         larger = options.packed(trial.selection, order, options.most_money, count)
-        if np.array_equal(larger, trial.selection):
+        if larger.tobytes() in seen or len(seen) > most / 16 + 20:
             break
-        trial, steps = trials.run(larger), steps + 1
+        seen.add(larger.tobytes())
+        trial = trials.run(larger)
     return trial
 
 
