@@ -1,8 +1,11 @@
 """Run the workflow as a user would, and read what it did."""
 
+import multiprocessing
+import os
 import re
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +15,27 @@ from epicordon.cli.main import for_snakemake
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 _JOB = re.compile(r"^(?:local)?(?:rule|checkpoint) (\w+):\n((?:    .*\n)+)", re.MULTILINE)
+_MOST_SECONDS = 600
+
+IMPORTER = """\
+import epicordon
+
+configfile: "config.yaml"
+
+module cordon:
+    snakefile: str(epicordon.SNAKEFILE)
+    config: config
+    prefix: "inner"
+
+rule mine:
+    input: "inner/results/scenarios/s/sweep.parquet"
+
+use rule * from cordon as cordon_*
+
+rule flows:
+    output: "made.csv"
+    shell: "cp pair.csv {output}"
+"""
 
 
 @dataclass
@@ -37,11 +61,54 @@ def run_command(command, folder, fails=False, **options):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
-        timeout=600,
+        timeout=_MOST_SECONDS,
         **options,
     )
     assert bool(done.returncode) == fails, done.stdout
     return Run(done.returncode, done.stdout)
+
+
+def run_snakemake(folder, *arguments, fails=False, library=None):
+    """`snakemake ARGUMENTS` in a new process. `library` is the folder of another epicordon."""
+    # Most of a short run is the import of Snakemake, so the runs fork from one that has done it.
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(_PRELOADED)
+    environment = dict(os.environ) | ({"PYTHONPATH": str(library)} if library else {})
+    with tempfile.NamedTemporaryFile() as log:
+        given = {"folder": folder, "arguments": arguments, "log": log.name, "library": library}
+        process = context.Process(target=exec, args=[_START, given | {"environment": environment}])
+        process.start()
+        process.join(_MOST_SECONDS)
+        process.kill()
+        output = Path(log.name).read_text(encoding="utf-8")
+    assert process.exitcode is not None and bool(process.exitcode) == fails, output
+    return Run(process.exitcode, output)
+
+
+_PRELOADED = [
+    "snakemake.cli",
+    "snakemake.report.html_reporter",
+    "smart_open",
+    "pandas",
+    "pyarrow.parquet",
+    "pydantic.main",
+]
+# As text, since importing this module would load epicordon before `library` could be chosen.
+_START = """
+import atexit, os, sys
+os.chdir(folder)
+os.environ.clear()
+os.environ.update(environment)
+for stream in (1, 2):
+    os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), stream)
+sys.path[:0] = [str(library)] if library else []
+sys.argv = ["snakemake", *map(str, arguments)]
+from snakemake.cli import main
+try:
+    main()
+finally:
+    atexit._run_exitfuncs()
+"""
 
 
 def write_config(folder, config):
@@ -58,7 +125,7 @@ def run_workflow(folder, *arguments, config=None, fails=False):
     """Run in `folder`, after writing `config` there if it is given."""
     if config is not None:
         write_config(folder, config)
-    return run_command(workflow_command(*arguments), folder, fails)
+    return run_snakemake(folder, *for_snakemake(list(map(str, arguments))), fails=fails)
 
 
 def pair_config(folder, **scenario):

@@ -1,6 +1,7 @@
 """Solves that fail, runs that are killed, and bad input."""
 
 import os
+import shutil
 import signal
 import subprocess
 import time
@@ -11,8 +12,11 @@ import psutil
 import pytest
 
 from workflow_runs import (
+    CHECKOUT,
+    IMPORTER,
     pair_config,
     pair_growth,
+    run_snakemake,
     run_workflow,
     workflow_command,
     write_config,
@@ -23,7 +27,7 @@ SWEEP = "results/scenarios/s/sweep.parquet"
 
 # Loaded as a plugin by every job, it makes the solve of budget 2 go wrong while a file exists.
 SABOTAGE = """\
-import sys, time  # Naming epicordon_costs makes this file a plugin.
+import os, signal, sys, time  # Naming epicordon_costs makes this file a plugin.
 from pathlib import Path
 
 if stage := sys.modules.get("epicordon.pipeline.stages.solve"):
@@ -32,6 +36,12 @@ if stage := sys.modules.get("epicordon.pipeline.stages.solve"):
     def unreliable(problem, budget):
         if budget == 2 and Path("fail").exists():
             raise ArithmeticError("out of luck")
+        if budget == 2 and Path("exhaust").exists():
+            raise MemoryError
+        if budget == 2 and Path("crash").exists():
+            os.kill(os.getpid(), signal.SIGKILL)
+        if budget == 2 and Path("meddle").exists():
+            exec(Path("meddle").read_text())
         if budget == 2 and Path("hang").exists():
             Path("hanging").touch()
             time.sleep(300)
@@ -69,6 +79,39 @@ def test_a_failed_budget_keeps_the_others_and_is_tried_again(folder):
     assert_complete(folder, [1, 2])
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [("exhaust", "Error: The job `solve s budget-2` ran out of memory"), ("crash", "was killed")],
+)
+def test_a_job_that_runs_out_of_memory_says_so_and_is_retried(folder, fault, message):
+    (folder / fault).touch()
+    config = pair_config(folder, budgets=[2])
+    run = run_workflow(folder, SWEEP, "--retries", "1", config=config, fails=True)
+    assert run.output.count("localrule solve:") == 2
+    assert message in run.output and "Traceback" not in run.output
+    assert not (folder / SWEEP).exists()
+
+
+@pytest.mark.slow
+def test_a_failed_solve_stops_a_workflow_that_imports_this_one(folder):
+    (folder / "fail").touch()
+    write_config(folder, pair_config(folder, budgets=[1, 2]))
+    (folder / "Snakefile").write_text(IMPORTER)
+    assert "out of luck" in run_snakemake(folder, "--cores", "2", fails=True).output
+    assert not (folder / "inner" / SWEEP).exists()
+
+
+@pytest.mark.slow
+def test_a_plugin_that_is_edited_in_mid_run_never_mixes_two_costs(folder):
+    shutil.copy(CHECKOUT / "config/starter/plugins/sample_cost.py", folder / "plugins")
+    (folder / "meddle").write_text("open('plugins/sample_cost.py', 'a').write('# Edited.')")
+    config = pair_config(folder, budgets=[2], traffic={"cost": "sample"})
+    run = run_workflow(folder, SWEEP, config=config, fails=True)
+    assert "sample_cost.py changed while the run was under way" in run.output
+    assert not (folder / SWEEP).exists()
+
+
 def stop_midway(folder, how, *arguments):
     (folder / "hang").touch()
     run = subprocess.Popen(
@@ -86,7 +129,8 @@ def stop_midway(folder, how, *arguments):
     jobs = psutil.Process(run.pid).children(recursive=True)
     os.killpg(run.pid, how)
     run.wait(60)
-    psutil.wait_procs(jobs, 60)
+    alive = psutil.wait_procs(jobs, 5)[1]
+    assert [job for job in alive if job.status() != psutil.STATUS_ZOMBIE] == []
     (folder / "hanging").unlink()
     (folder / "hang").unlink()
     return written_at((folder / SWEEP).parent)

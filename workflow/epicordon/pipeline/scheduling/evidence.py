@@ -51,7 +51,7 @@ class EvidenceJobs:
         files: Sequence[str] = (),
         **tables: list[str],
     ) -> Work:
-        every = getattr(self.jobs.settings.scenarios[scenario], "evidence_for", "") == "all"
+        every = self.jobs.settings.scenarios[scenario].grid_evidence == "all"
         return self.jobs.on_model(stage, scenario, output, settings, files, every, **tables)
 
     def _settings(self, wildcards: Any, key: str) -> dict[str, Any]:

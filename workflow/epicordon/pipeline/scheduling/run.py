@@ -124,7 +124,7 @@ class Run:
         )
         output = self.real_path(work.output)
         self._planned[output] = _Planned(order, frozenset(work.plugins), title)
-        if not order.is_current(_remembered_digest):
+        if self._is_stage_forced(work.stage) or not order.is_current(_remembered_digest):
             dag.forcefiles.add(output)
 
     def _as_inputs(self, names: Iterable[Path | str]) -> list[str]:
@@ -176,14 +176,21 @@ class Run:
             order.sign(Receipt(order.key, inputs, products, old.warnings, old.errors, _RUN))
 
     def _is_forced(self, job: Any, stage: str) -> bool:
-        """Whether the user forced the job or one before it. `-R solve` covers batches too."""
+        """Whether the user forced the job, or one before it."""
         dag = self.workflow.dag
         if not dag.forcerules and not self._forced_files:
             return False
-        return any(f"_{rule.name}".endswith(f"_{stage}") for rule in dag.forcerules) or any(
+        return self._is_stage_forced(stage) or any(
             each.rule in dag.forcerules or not self._forced_files.isdisjoint(each.output)
             for each in dag.bfs(dag.dependencies, job)
         )
+
+    def _is_stage_forced(self, stage: str) -> bool:
+        """`-R solve` covers batches too. An importing workflow may put a prefix before the name."""
+        ours = (
+            rule for rule in self.workflow.dag.forcerules if rule.shellcmd == "{params.command}"
+        )
+        return any(f"_{rule.name}".endswith(f"_{stage}") for rule in ours)
 
     def _ticket_name(self, output: str) -> str:
         return str(output).replace("../", "up/").lstrip("/")
