@@ -69,6 +69,11 @@ class ResourceLevers(Levers):
             shown[np.isclose(shown, given, rtol=1e-13, atol=0)] = given
         return shown
 
+    @property
+    def untouched(self) -> Floats:
+        """What `shown` gives at no effort."""
+        return self.uncontrolled if self.additive else np.full(len(self), 1.0 * (not self.stock))
+
     def effort_for(self, shown: Floats) -> Floats:
         """The inverse of `shown`. It does not check the limits."""
         if self.stock is not None:

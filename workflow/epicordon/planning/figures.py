@@ -52,8 +52,10 @@ def figures_of(problem: Problem, schedule: Schedule, start: Floats | None = None
         for figure in FIGURES
         if figure in rows[0]
     }
-    means = pd.concat(by_node).groupby(level=0, sort=False).mean() if by_node else pd.DataFrame()
-    columns = {key: means[key].reindex(problem.network.nodes["node"]).to_numpy() for key in means}
+    columns = {}
+    if by_node:
+        means = pd.concat(by_node).groupby(level=0).mean().reindex(problem.network.nodes["node"])
+        columns = {str(key): means[key].to_numpy() for key in means}
     return Figures(overall, case_table(rows if problem.model.cases else []), columns)
 
 

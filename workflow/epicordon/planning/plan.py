@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from epicordon.base.storage import read_table, write_table
@@ -43,11 +45,20 @@ _ADDED_TO_NODES = {
 
 def lever_table(parts: list[pd.DataFrame] | None = None) -> pd.DataFrame:
     """The rows of all the parts, or none."""
-    return pd.concat(parts, ignore_index=True) if parts else _typed([], _LEVER_TYPES)
+    if not parts:
+        return _typed([], _LEVER_TYPES)
+    return (
+        parts[0].reset_index(drop=True) if len(parts) == 1 else pd.concat(parts, ignore_index=True)
+    )
 
 
 def case_table(rows: list[dict[str, Any]] | None = None) -> pd.DataFrame:
-    return _typed(rows or [], _CASE_TYPES)
+    return _typed(rows, _CASE_TYPES) if rows else _no_cases().copy(deep=False)
+
+
+@cache
+def _no_cases() -> pd.DataFrame:
+    return _typed([], _CASE_TYPES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +156,7 @@ def _typed(rows: list[dict[str, Any]], types: Mapping[str, type]) -> pd.DataFram
     columns = {
         name: pd.array([row.get(name) for row in rows], dtype=str)
         if kind is str
-        else pd.Series([row.get(name) for row in rows], dtype=kind).to_numpy()
+        else np.array([row.get(name) for row in rows], dtype=kind)
         for name, kind in types.items()
     }
     return pd.DataFrame(columns)

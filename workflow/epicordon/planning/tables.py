@@ -92,7 +92,7 @@ def tabulate(problem: Problem, schedule: Schedule) -> Tables:
         "population": people,
         "doses": applies * np.fmin(doses, people),
         "distancing": (1.0 if problem.model.distancing else applies) * levels["distancing"],
-        **dict.fromkeys(["infections", "peak", "peak_time"], np.nan),
+        **dict.fromkeys(["infections", "peak", "peak_time"], np.nan * doses),
         "distancing_cost": costs["distancing"],
         "vaccination_cost": costs["vaccination"],
     }
@@ -100,14 +100,15 @@ def tabulate(problem: Problem, schedule: Schedule) -> Tables:
 
 
 def _lever_rows(levers: ResourceLevers, number: int, period: _Period) -> pd.DataFrame:
+    resource = pa.repeat(pa.scalar(levers.resource, pa.large_string()), len(levers))
     return pd.DataFrame(
         {
-            "resource": pa.repeat(levers.resource, len(levers)).to_pandas(),
-            "lever": levers.names.to_pandas(),
-            "period": number,
+            "resource": pd.array(resource, dtype=str),
+            "lever": pd.array(levers.names, dtype=str),
+            "period": np.full(len(levers), number),
             "level": levers.shown(period.effort),
             "cost": period.costs(levers),
-            "uncontrolled": levers.shown(np.zeros(len(levers))) + 0.0,
+            "uncontrolled": levers.untouched,
         },
         copy=False,
     )

@@ -17,7 +17,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from epicordon.base.arrays import Floats, Indices, Mask
+from epicordon.base.arrays import Floats, Indices, Mask, sum_by
 from epicordon.numerics.curve import Values
 from epicordon.numerics.graph import strong_components
 from epicordon.numerics.spectrum import Enclosure, enclose_growth
@@ -45,18 +45,21 @@ class Pattern:
 
     @cached_property
     def crossing(self) -> sp.csc_array:
-        """Rows × terms: 1 at a term's column, and −1 at its row."""
-        # Diagonal terms are left out: they cancel, but would drown lighter ones in rounding.
+        """Rows × terms: 1 at a term's column, and −1 at its row, unless they are the same."""
         count, crosses = len(self.rows), self.columns != self.rows
         ends = np.column_stack([self.columns[crosses], self.rows[crosses]]).ravel()
         starts = np.append(0, 2 * np.cumsum(crosses))
         return sp.csc_array((np.tile([1.0, -1.0], crosses.sum()), ends, starts), (self.size, count))
 
     @cached_property
-    def _square(self) -> tuple[sp.csr_array, sp.csc_array, Indices]:
+    def _square(self) -> tuple[sp.csr_array, sp.csc_array]:
         indices = self.columns.astype(np.int32), self.row_starts.astype(np.int32)
         forward = sp.csr_array((np.zeros(len(self.rows)), *indices), (self.size, self.size))
-        return forward, forward.T, np.flatnonzero(self.columns == self.rows)
+        return forward, forward.T
+
+    @cached_property
+    def _diagonal(self) -> Indices:
+        return np.flatnonzero(self.columns == self.rows)
 
     @cached_property
     def _filled(self) -> Indices:
@@ -67,13 +70,9 @@ class Pattern:
 
         They share their arrays with later ones, so use them only to multiply.
         """
-        forward, backward, diagonal = self._square
-        if len(diagonal):
-            values = values.copy()
-            values[diagonal] = 0
         # Shallow copies, since building anew checks the indices each time.
-        forward, backward = copy(forward), copy(backward)
-        forward.data = backward.data = values
+        forward, backward = map(copy, self._square)
+        forward.data = backward.data = self._off_diagonal(values)
         return forward, backward
 
     def inflow(self, flow: Floats) -> Floats:
@@ -84,8 +83,15 @@ class Pattern:
 
     def imbalance(self, flow: Floats) -> Floats:
         """The flow out of each state less the flow into it."""
-        forward, backward = self.matrices(flow)
-        return backward @ np.ones(self.size) - self.inflow(forward.data)
+        flow = self._off_diagonal(flow)
+        return sum_by(self.columns, flow, self.size) - self.inflow(flow)
+
+    def _off_diagonal(self, values: Floats) -> Floats:
+        # Diagonal terms cancel, but would drown lighter ones in rounding.
+        if len(self._diagonal):
+            values = values.copy()
+            values[self._diagonal] = 0
+        return values
 
 
 @dataclass(frozen=True, eq=False)

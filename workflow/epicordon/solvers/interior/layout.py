@@ -60,11 +60,11 @@ class Layout:
         self.shares = shares / shares.sum()
         """Each inequality's share of the duality gap on the central path."""
 
-        ranges = [
-            block.curve.at(block.high) - block.curve.at(block.low) for block in blocks.values()
+        firsts = [
+            b.curve.at(b.low + 1e-3 * (b.high - b.low)) - b.curve.at(b.low) for b in blocks.values()
         ]
-        cheapest = min(cost.min(where=cost > 0, initial=program.most_money) for cost in ranges)
-        self.negligible_money = 1e-3 * float(cheapest)
+        least = min(cost.min(where=cost > 0, initial=program.most_money) for cost in firsts)
+        self.negligible_money = float(least)
         """An amount that is negligible beside any lever's cost."""
 
     def split(self, vector: Floats) -> Efforts:

@@ -12,7 +12,7 @@ from epicordon.solvers.interior.reduced import Matrix, ReducedSystem
 log = logging.getLogger(__name__)
 
 _DENSE_UNKNOWNS = 260
-_KRYLOV_TOLERANCE = 1e-3
+_KRYLOV_TOLERANCE = {True: 1e-2, False: 1e-3}
 # Krylov steps allowed while better factors are still an option, and once those have run out.
 _KRYLOV_STEPS, _LAST_RESORT_STEPS = 80, 1000
 _WEAK_TERMS = (1e-2, 1e-3, 1e-4, 0.0)
@@ -35,8 +35,9 @@ class LinearSolver:
                 pass
         self._factorise()
 
-    def solve(self, right: Floats, border_right: Floats) -> tuple[Floats, Floats]:
-        """(Δy, a, Δx) and η."""
+    def solve(self, right: Floats, border_right: Floats, roughly: bool) -> tuple[Floats, Floats]:
+        """(Δy, a, Δx) and η. A predictor step need be found only `roughly`."""
+        self._roughly = roughly
         solution, border = self._solve(*self._matrix.shorten(right, border_right))
         return self._matrix.lengthen(solution, border, right), border
 
@@ -44,6 +45,8 @@ class LinearSolver:
         matrix = self._matrix
         assert self._factors is not None
         solution, border = self._by_factors(right, border_right)
+        if self._factors.exact and self._roughly:
+            return solution, border
         residual = right - matrix.times(solution) - border @ matrix.border
         if not self._factors.exact:
             residual, converged = self._iterate(residual)
@@ -95,6 +98,6 @@ class LinearSolver:
         operator = LinearOperator((len(scale),) * 2, multiply, dtype=float)
         steps = _KRYLOV_STEPS if self._fuller else _LAST_RESORT_STEPS
         scaled, failure = bicgstab(
-            operator, residual / scale / size, rtol=_KRYLOV_TOLERANCE, maxiter=steps
+            operator, residual / scale / size, rtol=_KRYLOV_TOLERANCE[self._roughly], maxiter=steps
         )
         return scaled * scale * size, not failure

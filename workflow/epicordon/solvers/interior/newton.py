@@ -83,6 +83,8 @@ class Newton:
         scale = point.inflow + 1e-3 * weights * layout.row_unit
         self._row_compliance = self._compliance_of("row", stiffness, scale)
         self._drain_compliance = self._compliance_of("drain", stiffness, weights**2 / scale)
+        self._acts_on_rows = not layout.private.keys().isdisjoint(_OF_ROWS)
+        self._nothing = np.zeros(pattern.size)
         coupled = pattern.inflow(coupling)
         slackness += weights**2 * self._drain_compliance + _LEAST_SLACKNESS * scale
         self._total = slackness + coupled
@@ -132,7 +134,7 @@ class Newton:
         right = self._condense(load)
         right[: len(residual)] -= point.imbalance
         border_right = np.append(point.stakes.sum() - 1, room) - self._border_rows(load)
-        solution, border = self._solver.solve(right, border_right)
+        solution, border = self._solver.solve(right, border_right, roughly=aim is None)
 
         price_changes = border[1:] @ layout.covers
         pushes = {
@@ -186,6 +188,8 @@ class Newton:
 
     def _row_moves(self, load: _Load, combined: Floats | float) -> tuple[Floats, Floats, Floats]:
         """The moves of the levers that scale and that drain rows, and v, given a."""
+        if not self._acts_on_rows:
+            return self._nothing, self._nothing, self._nothing + combined + load.shift
         shifted, push = combined + load.shift, self._residual(load) + load.row
         row_moves = self._row_compliance * (self._total * shifted + push) / self._pivot
         weight_change = (shifted + self._row_compliance * push) / self._pivot
@@ -194,6 +198,8 @@ class Newton:
 
     def _inflow_change(self, load: _Load) -> Floats:
         """What a load does to the flow into each row, while a stays zero."""
+        if not self._acts_on_rows:
+            return load.residual + self._total * load.shift
         shift = load.shift + self._row_compliance * load.row
         return (self._residual(load) + self._total * shift) / self._pivot
 

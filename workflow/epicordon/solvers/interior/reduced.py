@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from epicordon.base.arrays import Floats, Indices
+from epicordon.base.arrays import Floats, Indices, sum_by
 from epicordon.program.table import Pattern
 
 
@@ -73,12 +73,12 @@ class Matrix:
     def __init__(self, system: ReducedSystem) -> None:
         self._pattern, self.rows = system.pattern, system.pattern.size
         self._forward, self._backward = system.pattern.matrices(system.coupling)
-        ones = np.ones(self.rows)
-        inflow, outflow = self._forward @ ones, self._backward @ ones
+        inflow = system.pattern.inflow(self._forward.data)
+        outflow = sum_by(system.pattern.columns, self._forward.data, self.rows)
         # The additions fix y, which is otherwise free up to a constant in each component.
         degree = (inflow + outflow) * (1 + 1e-12) + 1e-14 * system.row_scale
         self._blocks = RowBlocks(degree, -inflow, -system.slackness)
-        self.scale, self.degree = np.tile(system.row_scale, 2), degree
+        self.scale, self.degree = np.append(system.row_scale, system.row_scale), degree
         self.border, self.corner = system.border, system.corner
         self._of_levers: sp.csr_array | None = None
         self._apart = slice(0)

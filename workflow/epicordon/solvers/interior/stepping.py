@@ -63,6 +63,8 @@ def _stop_at_bends(point: Iterate, slack: Floats, multiplier: Floats) -> None:
     """A line search for each lever, which shortens its move where its cost bends more sharply than
     Newton's method allowed for: at a knee, or on the way to a pole."""
     layout = point.layout
+    if len(layout.gentle) == len(point.efforts):
+        return
     places = layout.split(np.arange(layout.lower.stop))
     moves = layout.split(slack[layout.lower] - point.slack[layout.lower])
     for (name, block), price in zip(layout.program.blocks.items(), point.prices, strict=True):
