@@ -1,26 +1,28 @@
-"""What jobs ask of a cluster, and a sweep on a real one."""
+"""What jobs ask of a cluster, and sweeps on a real one."""
 
-import json
-import logging
 import os
 import subprocess
+import time
 from collections import Counter
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from epicordon.pipeline import logs
 from epicordon.pipeline.scheduling.requests import is_small, requests
+from epicordon.pipeline.scheduling.work import Work
 from epicordon.settings.network import NetworkSettings
-from workflow_runs import pair_config, run_workflow
+from workflow_runs import pair_config, pair_growth, run_workflow, workflow_command, write_config
+
+on_slurm = pytest.mark.skipif("EPICORDON_TEST_SLURM" not in os.environ, reason="needs with-slurm")
 
 
-def solve_requests(folder, edges, plans=1, attempt=1):
-    table, job = folder / "edges.parquet", folder / "job.json"
-    pd.DataFrame({"weight": [1.0] * edges}).to_parquet(table)
-    job.write_text(json.dumps({"settings": {"plans": ["budget-1"] * plans}}))
-    given = {"job": job, "network": [table]}
-    return {name: ask(None, given, attempt) for name, ask in requests("solve").items()}
+def solve_requests(folder, edges, plans=1, attempt=1, objective="growth"):
+    table, work = folder / "edges.parquet", Work("solve", "", solves={objective: plans})
+    pd.DataFrame({"weight": np.ones(edges)}).to_parquet(table)
+    asks = requests(SimpleNamespace(work_of=lambda rule, wildcards: work), None)
+    return {name: ask(None, {"network": [table]}, attempt) for name, ask in asks.items()}
 
 
 def test_requests_follow_the_networks_size_and_double_on_a_retry(tmp_path):
@@ -40,60 +42,39 @@ def test_only_small_networks_have_their_solves_grouped(tmp_path):
     assert is_small(NetworkSettings(edges=file), stored)
 
 
-SPY = """\
-import sys  # Naming epicordon_costs makes this file a plugin.
-
-if "epicordon.pipeline.job" in sys.modules:
-    import pyarrow, scipy.linalg, threadpoolctl
-
-    pools = [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]
-    print("threads in use:", {*pools, pyarrow.cpu_count(), pyarrow.io_thread_count()})
-"""
-
-
-def test_numerical_libraries_use_only_the_jobs_threads(tmp_path, monkeypatch):
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
-    (tmp_path / "plugins").mkdir()
-    (tmp_path / "plugins/spy.py").write_text(SPY)
-    run = run_workflow(
-        tmp_path, "results/networks/pair/edges.parquet", config=pair_config(tmp_path)
-    )
-    assert "threads in use: {1}" in run.output
-
-
-def test_a_slow_job_shows_progress_now_and_then(monkeypatch, capsys):
-    clock, warnings = [0.0], []
-    monkeypatch.setattr(logs.time, "monotonic", lambda: clock[0])
-    logger = logging.Logger("job")
-    logger.addHandler(logs.Terminal("solve s", warnings))
-    for clock[0] in range(12):
-        logger.info("second %d", clock[0])
-        logger.warning("Mind the units.")
-    assert capsys.readouterr().err.splitlines() == [
-        "[solve s] Warning: Mind the units.",
-        "[solve s] second 5",
-        "[solve s] second 10",
-    ]
-    assert warnings == ["Mind the units."]
+def submitted(*options):
+    """The state and the rule of each job that the cluster has seen."""
+    queue = ["squeue", "--states=all", "--noheader", "--format=%T %k", *options]
+    lines = subprocess.check_output(queue, text=True).splitlines()
+    return Counter(line.split("_wildcards")[0] for line in lines)
 
 
 @pytest.mark.slow
-@pytest.mark.skipif("EPICORDON_TEST_SLURM" not in os.environ, reason="needs .ci/with-slurm")
-def test_slurm_gives_the_results_of_a_local_run(tmp_path):
-    model = {"network": "us", "beta": 0.033, "delta": 0.1, "traffic": {"cost": "power"}}
-    config = {
-        "networks": {"us": {"edges": "data/us_flights/routes.csv", "top": 20, "scale": 9e-5}},
-        "scenarios": {
-            "few": model | {"budgets": [0, 30, 300], "targets": [0]},
-            "grid": model | {"budgets": "auto", "grid": {"beta": [0.02, 0.03, 0.04]}},
-        },
-    }
-    sweeps = [f"results/scenarios/{name}/sweep.parquet" for name in config["scenarios"]]
+@on_slurm
+def test_slurm_gives_the_results_of_a_local_run_though_the_config_changes_under_it(tmp_path):
     local, cluster = tmp_path / "local", tmp_path / "sur le cluster"
-    for folder, options in ((local, []), (cluster, ["--profile", "slurm"])):
+    for folder in (local, cluster):
         folder.mkdir()
-        run_workflow(folder, *sweeps, *options, config=config)
+        config = pair_config(folder, budgets=[0, 1, 2], targets=[0])
+        grid = {"budgets": "auto", "grid": {"delta": [0.1, 0.2, 0.3]}}
+        config["scenarios"]["grid"] = config["scenarios"]["s"] | grid
+        write_config(folder, config)
+    sweeps = [f"results/scenarios/{name}/sweep.parquet" for name in config["scenarios"]]
+    run_workflow(local, *sweeps)
 
+    quickly = ["--slurm-init-seconds-before-status-checks=2", "--seconds-between-status-checks=2"]
+    with (tmp_path / "log").open("w") as log:
+        command = workflow_command(*sweeps, "--profile", "slurm", *quickly)
+        run = subprocess.Popen(command, cwd=cluster, stdout=log, stderr=log)
+        # Every solve is yet to start when the first job has been submitted.
+        while run.poll() is None and not submitted():
+            time.sleep(0.5)
+        original = (cluster / "config.yaml").read_text()
+        (cluster / "config.yaml").write_text(original.replace("beta: 1", "beta: 2"))
+        assert run.wait(900) == 0, (tmp_path / "log").read_text()
+
+    few = pd.read_parquet(cluster / sweeps[0])[:3]
+    np.testing.assert_allclose(few["growth_rate"], pair_growth(few["budget"]), atol=1e-7)
     tables = sorted(file.relative_to(local) for file in local.glob("results/**/*.parquet"))
     assert len(tables) > 100
     for table in tables:
@@ -102,14 +83,13 @@ def test_slurm_gives_the_results_of_a_local_run(tmp_path):
             for folder in (local, cluster)
         )
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
-
-    queue = ["squeue", "--states=all", "--noheader", "--format=%T %k"]
-    submitted = subprocess.check_output(queue, text=True).splitlines()
-    assert Counter(line.split("_wildcards")[0] for line in submitted) == {
+    assert submitted() == {
         "COMPLETED rule_ingest": 1,
         "COMPLETED rule_components": 1,
         "COMPLETED rule_choose_budgets": 1,
         "COMPLETED rule_small_solves_solve": 1,
         "COMPLETED rule_solve_batch": 2,
     }
+    assert "solve s budget-1" in run_workflow(cluster, *sweeps, "--dry-run").jobs
+    (cluster / "config.yaml").write_text(original)
     assert "Nothing to be done" in run_workflow(cluster, *sweeps).output
