@@ -1,0 +1,1 @@
+"""The fewest infections by a horizon, in the nonlinear model."""
