@@ -12,7 +12,8 @@ from typing import Any
 def atomic(path: Path | str) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` only if the block succeeds."""
     path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
+    if not path.parent.is_dir():
+        path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{os.urandom(6).hex()}.{path.name}")
     try:
         yield scratch

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -15,6 +16,7 @@ from epicordon.base.atomic import atomic
 from epicordon.base.errors import EpicordonError
 
 FORMAT_VERSION = 2
+_BUFFER_BYTES = 2**18
 _FORMAT_KEY = b"epicordon.format_version"
 _RECORD_KEY = b"epicordon.record"
 
@@ -23,14 +25,28 @@ def write_table(
     frame: pd.DataFrame, path: Path | str, record: Mapping[str, Any] | None = None
 ) -> None:
     """Store a table, with `record` (anything JSON can hold) in its metadata."""
-    table = pa.Table.from_pandas(frame, preserve_index=False)
+    table = _as_arrow(frame)
     metadata = {
-        **table.schema.metadata,
+        **(table.schema.metadata or {}),
         _FORMAT_KEY: str(FORMAT_VERSION),
         _RECORD_KEY: json.dumps({"epicordon": __version__, **(record or {})}, default=str),
     }
-    with atomic(path) as scratch:
-        pq.write_table(table.replace_schema_metadata(metadata), scratch)
+    # A dictionary of real numbers takes time to build, and seldom saves room.
+    repeating = [each.name for each in table.schema if not pa.types.is_floating(each.type)]
+    with atomic(path) as scratch, pa.output_stream(scratch, None, _BUFFER_BYTES) as file:
+        table = table.replace_schema_metadata(metadata)
+        pq.write_table(table, file, use_dictionary=repeating, write_statistics=False)
+
+
+def _as_arrow(frame: pd.DataFrame) -> pa.Table:
+    """Plain columns read back as they are, with no need of the costly notes that pandas adds."""
+    columns = {}
+    for name, column in frame.items():
+        is_number = isinstance(column.dtype, np.dtype) and column.dtype.kind in "bif"
+        if not isinstance(name, str) or not (is_number or column.dtype == "str"):
+            return pa.Table.from_pandas(frame, preserve_index=False)
+        columns[name] = pa.array(column.values, from_pandas=True)
+    return pa.table(columns)
 
 
 def read_table(path: Path | str) -> pd.DataFrame:
