@@ -8,7 +8,7 @@ The search has a fixed allowance of work, so a large network ends with a gap, wh
 import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 
@@ -24,14 +24,14 @@ from epicordon.solvers.search.snapping import snapped
 
 log = logging.getLogger(__name__)
 
-_MOST_DESCENTS = 40
+_MOST_DESCENTS, _FEW_DESCENTS = 40, 2
 _MOST_SPLITS = 150
 # Splitting stops paying when there are many efforts: at this many, one split is allowed.
 _SPLITTING_WORK = 5000
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxed:
+class _Relaxed:
     """A solve with stand-ins for the costs."""
 
     solution: Solution
@@ -47,16 +47,18 @@ class _Leaf:
 
     program: Program
     bound: Bound
-    relaxed: Relaxed
+    relaxed: _Relaxed
 
 
 def solve_nonconvex(search: Search, thorough: bool = True) -> Answer:
     """The best plan found, with the lowest bound over boxes that together hold every plan."""
-    count = sum(len(block.low) for block in search.program.blocks.values())
-    return _Tree(search).grow(min(_MOST_SPLITS, _SPLITTING_WORK // count) if thorough else 0)
+    efforts = sum(len(block.low) for block in search.program.blocks.values())
+    if not thorough:
+        return _Tree(search, _FEW_DESCENTS).grow(0)
+    return _Tree(search, _MOST_DESCENTS).grow(min(_MOST_SPLITS, _SPLITTING_WORK // efforts))
 
 
-def under_envelopes(search: Search, program: Program) -> Iterator[Relaxed]:
+def _under_envelopes(search: Search, program: Program) -> Iterator[_Relaxed]:
     """The back end's attempts at the program with each cost replaced by its convex envelope."""
     envelopes = {
         name: convex_envelope(block.curve, search.levers[name].shape, block.low, block.high)
@@ -65,10 +67,10 @@ def under_envelopes(search: Search, program: Program) -> Iterator[Relaxed]:
     return _in_pieces(search, program, envelopes)
 
 
-def descend(search: Search, candidate: Candidate) -> Iterator[tuple[Candidate, Solution]]:
+def _descend(search: Search, candidate: Candidate) -> Iterator[tuple[Candidate, Solution]]:
     """Solve with each cost replaced by its tangent at the plan, until that stops helping."""
     program = search.program
-    for descent in range(_MOST_DESCENTS):
+    for descent in count():
         if _out_of_time(search):
             return
         tangents = {
@@ -87,7 +89,9 @@ def descend(search: Search, candidate: Candidate) -> Iterator[tuple[Candidate, S
         candidate = latest
 
 
-def _in_pieces(search: Search, program: Program, pieces: Mapping[str, Pieces]) -> Iterator[Relaxed]:
+def _in_pieces(
+    search: Search, program: Program, pieces: Mapping[str, Pieces]
+) -> Iterator[_Relaxed]:
     """Solve with a lever for each piece of each stand-in, and add the pieces up again."""
 
     def divided(block: Block, parts: Pieces) -> Block:
@@ -118,7 +122,7 @@ def _in_pieces(search: Search, program: Program, pieces: Mapping[str, Pieces]) -
             - pieces[name].total(blocks[name].curve.at(parts[name]))
             for name, block in program.blocks.items()
         }
-        yield Relaxed(whole(solution), efforts, understated)
+        yield _Relaxed(whole(solution), efforts, understated)
 
 
 def _out_of_time(search: Search) -> bool:
@@ -128,8 +132,8 @@ def _out_of_time(search: Search) -> bool:
 
 
 class _Tree:
-    def __init__(self, search: Search) -> None:
-        self.search = search
+    def __init__(self, search: Search, descents: int) -> None:
+        self.search, self.descents = search, descents
         self.price = 0.0
 
     def grow(self, splits: int) -> Answer:
@@ -159,7 +163,7 @@ class _Tree:
         program = box.within_means()
         if program is None:
             return []
-        for relaxed in islice(under_envelopes(search, program), 3 if inherited else None):
+        for relaxed in islice(_under_envelopes(search, program), 3 if inherited else None):
             candidate = search.offer(relaxed.efforts, relaxed.solution)
             bounds.append(search.bound(program, relaxed.solution))
             bound = max(bounds, key=search.proven)
@@ -172,7 +176,7 @@ class _Tree:
             if error * relaxed.solution.budget_price > OPTIMAL_GAP * program.unit:
                 break
         if candidate is search.best and not search.closes(bound, search.backend.accuracy):
-            for latest, solution in descend(search, candidate):
+            for latest, solution in islice(_descend(search, candidate), self.descents):
                 if latest is search.best:
                     self.price = program.marginal_value(solution)
         return [_Leaf(program, bound, relaxed)]

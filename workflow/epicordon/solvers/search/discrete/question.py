@@ -74,6 +74,10 @@ class Box:
     high: Efforts
     budget: float
     caps: dict[str, float]
+    rival_value: float = np.inf
+    rival_money: float = np.inf
+    """To matter, a plan must beat that value or, for a target, cost no more than this. A solve
+    may stop once it has proven that none does, and its `floor` need hold only for such money."""
 
 
 class Outcome(Protocol):

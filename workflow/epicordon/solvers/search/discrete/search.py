@@ -77,7 +77,7 @@ class _Search(Generic[Plan]):
                 return False
             trials.run(selection)
         for selection in every:
-            if self._floor(selection) < self._sought() and trials.within(2):
+            if self._floor(selection) < self._sought() and trials.within(1.5):
                 trials.run(selection, thorough=True)
         self.bound, self.cheapest, self.excluded = np.inf, True, every
         return True
@@ -125,7 +125,7 @@ class _Search(Generic[Plan]):
         """Try what the integer program proposes, until it has nothing left to propose."""
         trials, work = self.trials, _INTEGER_WORK
         for _ in range(_MOST_PROPOSALS):
-            if self._closed() or not trials.within(1):
+            if self._closed() or not trials.within(1.5):
                 return
             saving = trials.meets_target(trials.best) and not self.cheapest
             money, value = trials.money() * (1 - SAME_COST * saving), self._sought(saving)
@@ -157,7 +157,7 @@ class _Search(Generic[Plan]):
         self._follow(start)
         followed = {one.tobytes() for one in (start, *self.excluded)}
         for selection in pool.in_doubt(start, self._sought(saving)):
-            if trials.best is not best or not trials.within(1):
+            if trials.best is not best or not trials.within(1.5):
                 return
             if selection.tobytes() not in followed:
                 self._follow(selection)
@@ -212,6 +212,8 @@ class _Search(Generic[Plan]):
 
     def result(self) -> Found[Plan]:
         trials, tolerance = self.trials, self.question.tolerance
+        if not self.question.out_of_time():
+            trials.run(trials.best.selection, thorough=True)
         prune(trials)
         best = trials.best
         floors = map(self._floor, self.excluded)

@@ -86,10 +86,18 @@ class _Outcome:
 
 @dataclass(eq=False)
 class _Recording(Search):
-    """Keeps the multipliers that prove the most for the whole program."""
+    """Stops when a rival cannot be beaten, and keeps the multipliers for the whole program."""
 
+    rival_value: float = np.inf
+    rival_money: float = np.inf
     proofs: list[tuple[Bound, Solution]] = field(default_factory=list)
     first_box: Program | None = None
+
+    def money(self) -> float:
+        return min(super().money(), self.rival_money)
+
+    def meets(self, lower_bound: float, accuracy: float = OPTIMAL_GAP) -> bool:
+        return lower_bound > self.rival_value or super().meets(lower_bound, accuracy)
 
     def bound(self, program: Program, solution: Solution) -> Bound:
         bound, self.first_box = super().bound(program, solution), self.first_box or program
@@ -112,10 +120,10 @@ class _Spectral:
     def optimise(self, box: Box, thorough: bool) -> _Outcome:
         program, levers, rows = self.program, {}, {}
         fixed = {n: np.where(box.high[n] > low, 0.0, low) for n, low in box.low.items()}
-        budget = box.budget
+        budget, rival_money = box.budget, box.rival_money
         for name, block in self.search.levers.items():
             committed = float(block.curve.at(fixed[name])[fixed[name] > 0].sum())
-            budget -= committed
+            budget, rival_money = budget - committed, rival_money - committed
             if len(free := np.flatnonzero(box.high[name] > box.low[name])):
                 cap = max(box.caps[name] - committed, 0.0) if name in box.caps else None
                 limits = {"cap": cap, "fixed_cost": np.zeros(len(free))}
@@ -125,6 +133,7 @@ class _Spectral:
         table = program.under(fixed)
         part = program_for(table, effects, levers, max(budget, 0.0), program.target, program.unit)
         search = _Recording(part, levers, self.search.backend, self.search.limits)
+        search.rival_value, search.rival_money = box.rival_value, rival_money
         answer = self.continuous(search, thorough)
 
         def whole(efforts: Efforts) -> Efforts:

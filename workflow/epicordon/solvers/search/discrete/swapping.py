@@ -64,7 +64,7 @@ def prune(trials: Trials[Plan]) -> None:
     )
     idle = (gains <= 1e-3 * trials.question.tolerance) & ~options.forced[options.lever]
     batches = [used[idle[used]]]
-    while batches and len(batches[-1]) and trials.within(1.5):
+    while batches and len(batches[-1]) and trials.within(2):
         batch = batches.pop()
         if trials.run(np.setdiff1d(used, batch)) is trials.best:
             used = np.setdiff1d(used, batch)

@@ -1,6 +1,6 @@
 """The selections that were tried, the best of them, and the work that remains."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic
 
 import numpy as np
@@ -31,13 +31,19 @@ class Trials(Generic[Plan]):
         self.assessments = self.optimisations = 0
         self.tried: dict[bytes, Trial[Plan]] = {}
         self.cuts: list[PricedCut] = []
-        self.best = self._evaluated(options.required, thorough=False)
+        self.best = self._evaluated(options.required, options.box(options.required), False)
 
     def run(self, selection: Indices, thorough: bool = False) -> Trial[Plan]:
         """The outcome of a selection that fits."""
         trial = self.tried.get(selection.tobytes())
         if trial is None or thorough > trial.thorough:
-            trial = self._evaluated(selection, thorough)
+            box, best = self.options.box(selection), self.best
+            if self.meets_target(best):
+                fees = self.options.fee[np.unique(self.options.payer[selection])].sum()
+                box = replace(box, rival_money=best.spent - fees)
+            else:
+                box = replace(box, rival_value=best.value)
+            trial = self._evaluated(selection, box, thorough)
         if self.better(trial, self.best):
             self.best = trial
         idle = ~self.options.in_use(trial.outcome.efforts)[selection]
@@ -55,8 +61,7 @@ class Trials(Generic[Plan]):
         self.optimisations += 4 if thorough else 1
         return self.objective.optimise(box, thorough)
 
-    def _evaluated(self, selection: Indices, thorough: bool) -> Trial[Plan]:
-        box = self.options.box(selection)
+    def _evaluated(self, selection: Indices, box: Box, thorough: bool) -> Trial[Plan]:
         fixed = all(np.array_equal(box.low[name], box.high[name]) for name in box.low)
         outcome = self.assess(box.low) if fixed else self.optimise(box, thorough)
         thorough |= outcome.value - outcome.floor <= self.question.tolerance / 2
