@@ -2,13 +2,16 @@
 
 import math
 
-from epicordon.base.errors import EpicordonError
+import numpy as np
+
+from epicordon.base.errors import EpicordonError, some_of
 from epicordon.model.problem import Problem
 from epicordon.planning.decision import Decision
 from epicordon.program.program import Limits, Program
 from epicordon.solvers.backends import backend_for
 from epicordon.solvers.search.convex import OPTIMAL_GAP, Answer, Search, claimed_value
 from epicordon.solvers.search.methods import best_answer
+from epicordon.solvers.search.pinned import pinned_answer, row_floors
 
 
 def prepare(
@@ -20,9 +23,12 @@ def prepare(
     program = problem.program(
         problem.model.objective, math.inf if budget is None else budget, value
     )
-    answer = best_answer(Search(program, problem.levers, backend, limits))
+    search = Search(program, problem.levers, backend, limits)
+    answer = pinned_answer(search) or best_answer(search)
     found = answer.candidate
     status, remark = _verdict(problem, program, answer, target)
+    if status != "feasible" and (budget or status == "unreachable"):
+        remark += _why_money_cannot_help(problem, program, answer)
     slope = objective.figure_of(found.value) if program.table.logarithmic else 1.0
     return Decision(
         [found.efforts],
@@ -63,3 +69,25 @@ def _verdict(
         + " ".join(answer.notes)
         + " Raise `time_limit` and `max_iterations`, or give a budget instead."
     )
+
+
+def _why_money_cannot_help(problem: Problem, program: Program, answer: Answer) -> list[str]:
+    """A remark if contact inside some nodes fixes the figure, so that nothing was bought."""
+    if answer.candidate.spent or not problem.levers or not len(program.table.pattern.diagonal):
+        return []
+    floors = row_floors(program)
+    pinned = np.flatnonzero(floors >= answer.candidate.value - OPTIMAL_GAP * program.unit)
+    if not len(pinned):
+        return []
+    sizes = [problem.linear(problem.model.objective, n).table.pattern.size for n in problem.cases]
+    nodes = np.concatenate(
+        [
+            np.resize(case.network.nodes["node"].to_numpy(), size)
+            for (case, *_), size in zip(problem.cases.values(), sizes, strict=True)
+        ]
+    )
+    return [
+        "Money cannot lower the figure here, since contact inside "
+        f"{some_of(dict.fromkeys(nodes[pinned]))} sets it and no lever acts there. What would: "
+        "`traffic.self_loops: true`, or `distancing`, `prevention` or `correction` at those nodes."
+    ]

@@ -58,7 +58,8 @@ class Pattern:
         return forward, forward.T
 
     @cached_property
-    def _diagonal(self) -> Indices:
+    def diagonal(self) -> Indices:
+        """The terms whose column is their row."""
         return np.flatnonzero(self.columns == self.rows)
 
     @cached_property
@@ -88,9 +89,9 @@ class Pattern:
 
     def _off_diagonal(self, values: Floats) -> Floats:
         # Diagonal terms cancel, but would drown lighter ones in rounding.
-        if len(self._diagonal):
+        if len(self.diagonal):
             values = values.copy()
-            values[self._diagonal] = 0
+            values[self.diagonal] = 0
         return values
 
 
