@@ -65,14 +65,24 @@ def contacts(form, seed=0, people=12):
     """Timed contacts, each listed with the lower id first, and how often each pair met."""
     random = np.random.default_rng(seed)
     pairs = [sorted(random.choice(people, 2, replace=False) + 1) for _ in range(90)]
-    text = "".join(form.format(t=n // 2 + 1, i=i, j=j) + "\n" for n, (i, j) in enumerate(pairs))
+    text = "".join(
+        form.format(t=n // 2 + 1, i=i, j=j, i_class=i % 3, j_class=j % 3) + "\n"
+        for n, (i, j) in enumerate(pairs)
+    )
     return text, Counter((str(a), str(b)) for i, j in pairs for a, b in ((i, j), (j, i)))
 
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     "form",
-    ["{t}0 {i} {j}", "{t} {i} {j}", "{i} {j} {t}", "{i},{j},17000000{t:02}000", "{t}0 p{i} p{j}"],
+    [
+        "{t}0 {i} {j}",
+        "{t} {i} {j}",
+        "{i} {j} {t}",
+        "{i},{j},17000000{t:02}000",
+        "{t}0 p{i} p{j}",
+        "{t}0 {i} {j} c{i_class} c{j_class}",
+    ],
 )
 def test_timed_contacts_get_lines_that_give_the_right_network(read, refusal, form, seed):
     text, met = contacts(form, seed)
@@ -112,6 +122,12 @@ def test_a_property_of_one_end_is_not_the_weight(read):
 
 def test_a_candidate_that_only_names_leave_gets_a_warning(read):
     assert "'contact_time'" in read("from,to,contact_time,room\nA,B,50,3\nB,A,20,9\n").warnings
+
+
+def test_times_in_no_order_get_a_warning(read):
+    random = np.random.default_rng(0)
+    text = "".join(f"{i} {j} {t}\n" for i, j, t in random.integers(1, [9, 9, 10**7], (80, 3)))
+    assert "may hold times" in read(text).warnings
 
 
 def test_weights_in_rising_order_are_still_weights(read):

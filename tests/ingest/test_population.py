@@ -46,7 +46,7 @@ COUNTIES = "from,to,trips\n06001,06013,5\n06013,32003,7\n32003,06001,1\n"
         ("Region,2019,2020\nB,8,9\nA,10,12\n", {"columns": {"population": 2020}}),
         ("Region,2020\nB,9\nA,12\n", {"columns": {"population": 2020}}),
         ("geo,year,pop\nA,1,10\nA,2,12\nB,1,8\nB,2,9\n", {"node_options": {"where": {"year": 2}}}),
-        ("# key, people, _pos\nA,12,x\nB,9,y\n", {}),
+        ("# index, people, _pos\nA,12,x\nB,9,y\n", {}),
         ("id,young,old\nA,5,7\nB,8,1\n", {"columns": {"population": ["young", "old"]}}),
         (
             "Area,Population,\n,2019,2020\nA,10,12\nB,8,9\n",

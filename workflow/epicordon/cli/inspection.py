@@ -92,7 +92,7 @@ def _mixing_advice(network: Network, options: NetworkOptions) -> tuple[list[str]
         r0 = _VISITS["disease"]["r0"] if options.r0 is None else options.r0.value
         as_contacts = Epidemic.checked({"delta": 1, "disease": {"r0": r0}})
         warning = head_count_warning(network, build_case(network, as_contacts).local_r0())
-        paragraphs.append(f"Warning: take `contacts`, the default, and an R₀ of {r0:g}. {warning}")
+        paragraphs.append(f"Warning: {warning} The figures are for an overall R₀ of {r0:g}.")
     if has_population(network) and options.r0 is None:
         try:
             build_case(network, Epidemic.checked(_VISITS))

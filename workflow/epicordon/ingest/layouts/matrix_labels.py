@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from epicordon.base.errors import EpicordonError, some_of, suggest
 from epicordon.ingest.layouts.roles import has_evident_ends
+from epicordon.ingest.tables.clues import Clues
 from epicordon.ingest.tables.ids import loose_id
 from epicordon.ingest.tables.memory import require_square
 from epicordon.ingest.tables.shape import is_figure
@@ -27,7 +28,9 @@ def by_position(table: Table, options: NetworkOptions) -> tuple[Table, str] | No
     if has_evident_ends(table) or options.count_rows or options.columns.weight:
         return None
     if size != len(table):
-        if is_asked and size > 3 and not table.has_header:
+        # `labels` may be meant for the node table alone.
+        could_be_edges = size <= 3 and all(map(Clues(table).may_hold_ids, table.names[:2]))
+        if is_asked and not table.has_header and not could_be_edges:
             require_square((len(table), size))
         return None
     if not is_asked:

@@ -37,8 +37,13 @@ def with_ids(
     if len(names) == 1:
         return table, names[0]
     if names:
-        name = " + ".join(names)
-        return table.with_column(name, joined_like(table, names, ids)[0]), name
+        name, (keys, matches) = " + ".join(names), joined_like(table, names, ids)
+        if not matches:
+            raise EpicordonError(
+                f"{name} gives {some_of(keys[:3].to_pylist())}, and the network has ids such as "
+                f"{some_of(ids[:3].to_pylist())}. Check `columns.node`."
+            )
+        return table.with_column(name, keys), name
     wanted = {loose_id(text) for text in ids.to_pylist()}
     if by_position and not _has_all_ids(table, wanted):
         return _numbered(table, ids, order), POSITION

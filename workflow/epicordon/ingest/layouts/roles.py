@@ -22,6 +22,8 @@ _LAYOUTS = (
 )
 _OPENFLIGHTS_ROUTE = (r"\w{2,3}", None, r"\w{3,4}", None, r"\w{3,4}", None, "Y?", r"\d")
 _SHOWN = 12
+_MANY_ROWS = 50
+_IF_SINGLE_TRIPS = "If each row is one trip or contact, set `count_rows` to true."
 
 Pair = tuple[str, str]
 
@@ -125,6 +127,9 @@ def _find_ends(
         pair[::-1] if pair[1] == source or pair[0] == target or _runs_back(pair) else pair
         for pair in clues.sharing_pairs(names)
     ]
+    if not table.has_header:
+        # Lists of contacts may give each person's class or ward too.
+        sharing = sharing[:1] + [pair for pair in sharing[1:] if not clues.groups(pair, sharing[0])]
     pairs = [pair for pair in pairs if clues.share_ids(*pair)] or pairs or allowed(sharing)
     is_named = table.has_header and len(pairs) == 1 and sides_of(*pairs[0]) == (-1, 1)
     if is_named or (len(pairs) == 1 and (source or target)):
@@ -221,14 +226,17 @@ def _find_weight(clues: Clues, ends: Pair, free: list[str]) -> tuple[str, ...]:
     found = _weight_candidates(clues, ends, free)
     if len(found.candidates) == 1:
         (weight,) = found.candidates
-        if clues.table.has_header and clues.table.order is None and not weight_names([weight]):
+        if not clues.table.has_header:
+            _warn_of_shuffled_times(clues, ends, weight)
+        elif clues.table.order is None and not weight_names([weight]):
             _note_lone_candidate(clues, ends, weight, found.objections)
         return (weight,)
     if found.candidates:
+        may_count = not weight_names(found.candidates) and clues.repeats_pairs(*ends)
         raise EpicordonError(
             "it is not evident which column is the weight. The candidates are:"
             f"{_listed(clues, found.candidates)}\nName one as `columns.weight`, or a list of "
-            "those to add up."
+            f"those to add up.{f' {_IF_SINGLE_TRIPS}' * may_count}"
         )
     if not found.objections:
         return ()
@@ -240,7 +248,7 @@ def _find_weight(clues: Clues, ends: Pair, free: list[str]) -> tuple[str, ...]:
     if found.rules_out_all and clues.repeats_pairs(*ends):
         cure += _offer_to_count(clues, ends, {})
     else:
-        cure += "If each row is one trip or contact, set `count_rows` to true."
+        cure += _IF_SINGLE_TRIPS
     raise EpicordonError(f"no column is evidently the weight:{reasons}\n{cure}")
 
 
@@ -249,13 +257,25 @@ def _note_lone_candidate(
 ) -> None:
     numeric = {name: found for name, found in objections.items() if clues.is_numeric(name)}
     reasons = "".join(f" {name!r} {found.reason}." for name, found in list(numeric.items())[:5])
-    # Rows that repeat their pairs at no stated time may be single trips, with some code beside.
+    # Rows that repeat their pairs may be single trips, with some code beside.
     is_thin = any(not found.is_sure for found in numeric.values()) or (
-        not objections and clues.repeats_pairs(*ends)
+        (not objections or len(clues.table) >= _MANY_ROWS) and clues.repeats_pairs(*ends)
     )
     cure = " If it is not the weight, set `columns.weight` or `count_rows`." * is_thin
     note = f"Only {clues.shown(weight)} can be the weight.{reasons}{cure}"
     clues.table.summary.note("columns", note, warning=is_thin)
+
+
+def _warn_of_shuffled_times(clues: Clues, ends: Pair, weight: str) -> None:
+    """Small counts recur, and times hardly do."""
+    cells = clues.cells(weight)
+    are_unlike = len(set(cells)) > max(0.9 * len(cells), _MANY_ROWS)
+    if are_unlike and all(map(str.isdigit, cells)) and clues.repeats_pairs(*ends):
+        clues.table.summary.warn(
+            "columns",
+            f"Pairs repeat, and {clues.shown(weight)} hardly does, so it may hold times. "
+            f"{_IF_SINGLE_TRIPS} `columns.weight` confirms that it is the weight.",
+        )
 
 
 def _offer_to_count(clues: Clues, ends: Pair, keys: dict[str, object]) -> str:

@@ -38,7 +38,7 @@ def report_strata(
     for name, column in columns.items():
         is_numeric = isinstance(column, np.ndarray)
         is_named = names_a_time(name) or names_a_category(name) or names_a_unit(name)
-        if is_numeric and not is_named and not _may_be_codes(column):
+        if not is_named and not _may_be_strata(column):
             continue
         cells = pa.chunked_array([column]) if is_numeric else column
         distinct, (codes,) = shared_codes(encode(cells))
@@ -57,9 +57,13 @@ def report_strata(
         summary.note("summed rows", f"Also summed over {some_of(rest)}.")
 
 
-def _may_be_codes(column: Floats) -> bool:
+def _may_be_strata(column: Floats | pa.ChunkedArray) -> bool:
+    """Whether a column opens with dates, or with a few labels or whole numbers."""
     opening = column[: 20 * SAMPLE_ROWS]
-    return len(np.unique(opening)) <= _CATEGORIES and bool((opening == np.rint(opening)).all())
+    if isinstance(opening, np.ndarray):
+        return len(np.unique(opening)) <= _CATEGORIES and bool((opening == np.rint(opening)).all())
+    values = opening.unique().drop_null().to_pylist()
+    return len(values) <= 10 * _CATEGORIES or all(map(DATE.match, values))
 
 
 def _total_among_parts(

@@ -76,6 +76,11 @@ class Clues:
         pairs = [p for p in combinations(names[:_COMPARED_COLUMNS], 2) if self.share_ids(*p)]
         return sorted(pairs, key=lambda pair: -len(self._ids(pair[0]) & self._ids(pair[1])))
 
+    def groups(self, pair: tuple[str, str], ends: tuple[str, str]) -> bool:
+        """Whether two columns only sort the ids at the ends into fewer groups."""
+        ids, kinds = ([*self.cells(one), *self.cells(other)] for one, other in (ends, pair))
+        return len(set(zip(ids, kinds, strict=True))) == len(set(ids)) > len(set(kinds))
+
     def may_hold_ids(self, name: str) -> bool:
         cells = self.table.sample(name)
         fractions = sum(bool(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell)) for cell in cells)
@@ -151,7 +156,8 @@ class Clues:
         return set(map(loose_id, set(self.cells(name)))) - {""}
 
     def _parsed(self, name: str) -> Floats:
-        return pd.to_numeric(self._series(name), errors="coerce").to_numpy(float, na_value=np.nan)
+        values = pd.to_numeric(self._series(name), errors="coerce").to_numpy(float, na_value=np.nan)
+        return np.where(np.isinf(values), np.nan, values)
 
     def _pair_codes(self, source: str, target: str) -> tuple[np.ndarray, np.ndarray]:
         """A number for each row's pair, and for that pair turned round. All rows count here."""

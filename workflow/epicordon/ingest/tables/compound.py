@@ -24,7 +24,7 @@ def part_widths(table: Table, *sides: Sequence[str]) -> list[int]:
 
 def joined_ids(table: Table, names: Sequence[str], widths: Sequence[int]) -> pa.ChunkedArray:
     """The parts end to end. An id is empty if any of its parts is."""
-    parts = [table.text(name) for name in names]
+    parts = [_part(table, name) for name in names]
     padded = [
         pc.if_else(pc.equal(part, ""), None, pc.utf8_lpad(part, width, "0"))
         for part, width in zip(parts, widths, strict=True)
@@ -48,7 +48,13 @@ def joined_like(table: Table, names: Sequence[str], ids: pa.Array) -> tuple[pa.C
     return joined_ids(table, names, best), matches(best)[0]
 
 
+def _part(table: Table, name: str) -> pa.ChunkedArray:
+    """A column of codes, without the .0 that they get from being stored as numbers."""
+    return pc.replace_substring_regex(table.text(name), r"^(\d+)\.0+$", r"\1")
+
+
 def _digit_lengths(table: Table, name: str) -> set[int]:
-    """The lengths of a column's cells, if they are all digits."""
-    cells = [cell for cell in pc.unique(table.text(name)).to_pylist() if cell]
-    return set(map(len, cells)) if all(map(str.isdigit, cells)) else set()
+    """The lengths of a column's codes, if it is mostly digits."""
+    cells = [cell for cell in pc.unique(_part(table, name)).to_pylist() if cell]
+    lengths = [len(cell) for cell in cells if cell.isdigit()]
+    return set(lengths) if len(lengths) >= len(cells) / 2 else set()

@@ -15,7 +15,7 @@ from epicordon.ingest.tables.numbers import is_number
 from epicordon.ingest.tables.shape import Shape, find_shape, has_data, opening_rows, recurs
 from epicordon.ingest.tables.spanning import Spanning, spanning_header
 from epicordon.ingest.tables.table import trimmed
-from epicordon.ingest.tables.vocabulary import FOOTNOTE, YEAR, is_usual_header, names_an_id
+from epicordon.ingest.tables.vocabulary import FOOTNOTE, YEAR, is_usual_header, names_a_time
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,8 @@ def _named_header(rows: dict[int, Row], shape: Shape, expected: Collection[str])
         named = sum(cell.casefold() in wanted for cell in row) >= min(2, len(wanted) or 2)
         # As in "# index, size", just above the data.
         is_last_comment = is_marked(written) and shape.fits(rows.get(index + 1, []))
-        named |= is_last_comment and names_an_id(row[0]) and not any(" " in cell for cell in row)
+        opens_a_header = row[0].casefold() in ("index", "idx", "id") or names_a_time(row[0])
+        named |= is_last_comment and opens_a_header and not any(" " in cell for cell in row)
         if named or (is_usual_header(row) and (shape.numeric or not recurs(row, rows))):
             return Start(row, index + 1, shape)
     return None

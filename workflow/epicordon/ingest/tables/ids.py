@@ -94,10 +94,11 @@ def refuse_bad_ids(
 
 
 def loose_id(text: str) -> str:
-    """An id without what spreadsheets and typists change: case, accents and padding zeros."""
+    """An id without what spreadsheets and typists change: case, accents, zeros and a full stop."""
     if not text.isascii():
         text = without_accents(text)
-    return _LEADING_ZEROS.sub("", _DECIMAL_ZEROS.sub("", " ".join(text.casefold().split())))
+    text = " ".join(text.casefold().split()).removesuffix(".")
+    return _LEADING_ZEROS.sub("", _DECIMAL_ZEROS.sub("", text))
 
 
 def difference(one: str, other: str) -> str:
@@ -108,6 +109,8 @@ def difference(one: str, other: str) -> str:
         return "leading zeros, which spreadsheets drop"
     if _DECIMAL_ZEROS.search(one) or _DECIMAL_ZEROS.search(other):
         return "a decimal point, from being stored as a number"
+    if one.rstrip(".") == other.rstrip("."):
+        return "a full stop"
     if one.split() == other.split():
         return "spaces"
     if unicodedata.normalize("NFC", one) == unicodedata.normalize("NFC", other):
@@ -129,8 +132,9 @@ def near_misses(missing: Iterable[str], known: Iterable[str]) -> dict[str, str]:
 
 def warn_of_doubtful_ids(ids: pa.Array, summary: Summary) -> None:
     """Point out ids that are probably one node, and ids that a spreadsheet has rounded."""
-    # Plain whole numbers are their own loose ids, and they are what the largest networks have.
-    if pc.all(pc.match_substring_regex(ids, r"^(0|[1-9]\d*)$")).as_py():
+    # Whole numbers can be alike only in their zeros, and they are what the largest networks have.
+    are_numbers = pc.all(pc.ascii_is_decimal(ids)).as_py()
+    if are_numbers and len(pc.unique(pc.ascii_ltrim(ids, "0"))) == len(ids):
         return
     first_of: dict[str, str] = {}
     twins = [

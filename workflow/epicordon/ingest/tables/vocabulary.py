@@ -87,7 +87,8 @@ SURE_TOTAL = (
 POSSIBLE_TOTAL = r"(?i)^(sum|all|alle|ensemble)$|^(total|all|sum of)[ _:]|[ _]total$"
 """These may be ids: SUM and ALL are airports. They count as totals only if they add up."""
 ALL_CATEGORIES = re.compile(
-    rf"{SURE_TOTAL}|^(all|alle|ensemble|_t|tot|both sexes|persons)$|^(total|all)[ _:]|[ _]total$"
+    rf"{SURE_TOTAL}|^(all|overall|alle|ensemble|_t|tot|both sexes|persons)$"
+    r"|^(total|all)[ _:]|[ _]total$"
 )
 DATE = re.compile(
     r"((19|20)\d\d([-/.])\d\d?\3\d\d?|\d\d?([-/.])\d\d?\4(19|20)\d\d)(?!\d)|\d\d?/\d\d?/\d\d( |$)"
@@ -198,6 +199,8 @@ def names_a_quantity(name: str) -> bool:
 def names_no_traffic(name: str) -> bool:
     """Whether a heading is that of a code, a category, a price, a distance or the like."""
     kinds = _NOT_A_WEIGHT, _CATEGORY_WORDS, _MEASURE_WORDS, _ID_WORDS - {"no", "nr", "index"}
+    if any(word.endswith(("id", "code", "duration", "distance", "time")) for word in words(name)):
+        return True
     # A lone share or rate may well be the weight.
     return _has_word(name, frozenset().union(*kinds) - {"share", "rate", "percent", "pct"})
 
