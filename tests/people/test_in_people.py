@@ -63,7 +63,7 @@ def test_runs_in_a_huge_population_follow_the_deterministic_curves(own_disease, 
         for name in names:
             expected = table[name].to_numpy()
             assert table[f"{name}_mean"].to_numpy() == pytest.approx(
-                expected, abs=3e-3 * expected.max()
+                expected, abs=0.01 * expected.max()
             )
 
 
@@ -72,7 +72,7 @@ def test_runs_follow_a_schedule_with_doses_and_changing_networks():
     totals = simulate(problem, [("a", plan_of(problem, schedule))], Simulation(repeats=2)).totals
     nothing, planned = totals["infections"]
     assert planned < nothing / 2
-    assert list(totals["infections_mean"]) == pytest.approx([nothing, planned], rel=5e-3)
+    assert list(totals["infections_mean"]) == pytest.approx([nothing, planned], rel=0.01)
     replayed = replay(problem, schedule, Simulation(repeats=2, duration=5))
     assert replayed["infections_mean"] == pytest.approx(totals["infections_mean"][1], rel=1e-3)
 

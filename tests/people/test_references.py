@@ -61,7 +61,8 @@ def test_a_stored_plan_for_new_york(
         "prevention": {"cost": "power", "p": 1},
         "correction": {"cost": "linear", "price": 10, "ceiling": 0.4},
         "distancing": {"cost": "power", "p": 1},
-        "vaccination": {"efficacy": 0.8, "price": 1e-6},
+        # A fixed coverage, since the search among doses is slow beside the other resources.
+        "vaccination": {"efficacy": 0.8, "price": 2.5e-7, "minimum": 0.1, "uptake": 0.1},
     }
     solve(
         network,

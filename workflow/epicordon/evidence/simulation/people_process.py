@@ -17,9 +17,9 @@ from epicordon.evidence.simulation.runs import Process, Runs, batches
 from epicordon.planning.transitions import Transitions
 from epicordon.program.dynamics import Dynamics
 
-# The longest step, times the fastest rate.
-_STEP = 0.25
-# Of infections within half a step. A further one would add about one case in 10,000.
+# The longest step, times the fastest rate. A thousandfold rise then comes out within about 1%.
+_STEP = 0.125
+# Of infections within half a step. A further one would add under one case in 100,000.
 _GENERATIONS = 3
 _STATES_IN_MEMORY = 2_000_000
 # However few the nodes, a step takes as long as this many draws for each run.
@@ -49,7 +49,7 @@ def _sample(
     )
 
 
-PEOPLE_PROCESS = Process(_sample, _draws, "random draws", usual_work=3e7)
+PEOPLE_PROCESS = Process(_sample, _draws, "random draws", usual_work=5e7)
 
 
 class _People:
