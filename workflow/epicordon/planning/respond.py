@@ -57,9 +57,14 @@ def _recounted(problem: Problem, schedule: Schedule) -> float:
 
 def _verdict(answer: Answer, count: float, target: float | None) -> tuple[str, list[str]]:
     """The status, and what the reader must know to judge the plan."""
-    bound, notes = answer.lower_bound, list(answer.notes)
+    bound, notes = answer.lower_bound, []
     is_best = count - bound <= OPTIMAL_GAP * count
-    status = "optimal" if is_best and not notes else "feasible"
+    status = "optimal" if is_best and answer.is_cheapest else "feasible"
+    if is_best and not answer.is_cheapest:
+        notes.append(
+            "No plan does better for the same money, but it is not proven that no cheaper plan "
+            "meets the target."
+        )
     if not is_best:
         distance = f"The proven bound, {bound:,.6g}, lies {1 - bound / count:.1%} below it."
         notes.append(f"{_ENDINGS[answer.ending]} {distance}")
@@ -88,7 +93,8 @@ def _simple_weights(problem: Problem) -> list[Floats]:
         start = timeline.periods[0]
         rows = pd.Index(nodes).get_indexer(problem.cases[name][0].network.nodes["node"])
         cases += sum_by(rows[rows >= 0], start.infected[rows >= 0], len(nodes))
-        pressure = System(start).force(np.tile(start.infected, start.stages))
+        system = System(start)
+        pressure = system.force(system.idle, np.tile(start.infected, start.stages))
         force += sum_by(rows[rows >= 0], pressure[rows >= 0], len(nodes))
     return [np.ones(len(nodes)), cases, force]
 

@@ -63,6 +63,12 @@ class Block:
         return self.levers.uncontrolled + position if self.levers.additive else 1.0
 
     @cached_property
+    def levels(self) -> Floats | None:
+        """Levers × choices: the only positions allowed, apart from zero."""
+        choices = self.levers.choices
+        return choices if choices is None or self.levers.additive else -np.expm1(-choices)
+
+    @cached_property
     def everything(self) -> float:
         """The cost of every lever at its highest."""
         return float(self.costs(self.high).sum())

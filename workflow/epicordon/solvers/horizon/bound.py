@@ -13,6 +13,7 @@ and the prices: a poor suggestion gives a weak bound, never a wrong one.
 Both subtract the change that halving the step makes, which is about 15 times the method's error.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -106,30 +107,25 @@ class Bounds:
         Under networks that change, doing nothing on each term's heaviest network is the worst.
         """
         key = course, int(course.steps.sum())
-        if not course.start.immunity:
-            return [np.zeros((steps, 1)) for steps in course.steps]
         if key not in self._escaping:
-            idle = [system.idle for system in dict.fromkeys(course.systems)]
-            heaviest = {
-                part: reduce(sp.csr_array.maximum, (getattr(each, part).copy() for each in idle))
-                for part in ("gather", "spread")
-            }
-            rates = [replace(idle[0], **heaviest)] * len(course.systems)
-            # Their sum is no faster than all the networks' rates together.
-            split = min(len(idle), 4)
-            try:
-                coarse, fine = (
-                    [
-                        each[cut - 1 :: cut]
-                        for each in Run(course, {}, cut, None, rates).susceptible()
-                    ]
-                    for cut in (split, 2 * split)
-                )
-            except TooStiffError:
-                coarse = fine = [np.zeros((steps, 1)) for steps in course.steps]
-            pairs = zip(coarse, fine, strict=True)
-            self._escaping[key] = [np.fmax(b - np.abs(b - a), 0) for a, b in pairs]
+            none = [np.zeros((steps, 1)) for steps in course.steps]
+            self._escaping[key] = _left_by_the_worst(course) if course.start.immunity else none
         return self._escaping[key]
+
+
+def _left_by_the_worst(course: Course) -> list[Floats]:
+    idle = [system.idle for system in dict.fromkeys(course.systems)]
+    gather = reduce(sp.csr_array.maximum, (rates.gather.copy() for rates in idle))
+    spread = reduce(sp.csr_array.maximum, (rates.spread.copy() for rates in idle))
+    worst = replace(idle[0], gather=gather, spread=spread)
+    split = math.ceil(course.systems[0].fastest(worst) / course.fastest - 1e-9)
+
+    def left(split: int) -> list[Floats]:
+        run = Run(course, {}, split, rates=[worst] * len(course.systems))
+        return [shares[split - 1 :: split] for shares in run.susceptible()]
+
+    pairs = zip(left(split), left(2 * split), strict=True)
+    return [np.fmax(fine - np.abs(fine - coarse), 0) for coarse, fine in pairs]
 
 
 @dataclass(frozen=True, eq=False)

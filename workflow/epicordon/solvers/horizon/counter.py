@@ -26,8 +26,12 @@ class Counter:
     def __init__(self, timelines: Iterable[Timeline]) -> None:
         self.courses = [Course(timeline) for timeline in timelines]
         self.protecting = self.courses[0].start.protecting
-        self.periods = len(self.courses[0].systems)
         self.refine({})
+
+    @property
+    def work(self) -> float:
+        """What a count takes, in terms × steps. A step's overhead is worth a few thousand terms."""
+        return sum(each.steps.sum() * (len(each.start.infects) + 5000) for each in self.courses)
 
     def infections(self, schedule: Sequence[Efforts]) -> float:
         """The count under the efforts of each period, to about `ACCURACY`."""

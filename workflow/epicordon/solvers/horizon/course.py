@@ -47,7 +47,7 @@ class Course:
             name: reduce(sp.csr_array.maximum, (each.covered(name) for each in distinct.values()))
             for name in self.start.protecting
         }
-        self.fastest = max(system.fastest for system in distinct.values())
+        self.fastest = max(system.fastest(system.idle) for system in distinct.values())
         self.steps = self.checked(np.ceil(self.lengths * self.fastest / _LONGEST_STEP))
         """For each period."""
 

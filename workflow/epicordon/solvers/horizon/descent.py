@@ -20,7 +20,7 @@ from epicordon.solvers.horizon.step import Step, best_step
 log = logging.getLogger(__name__)
 
 # The fall in value that a step of length 1 may still promise when the descent ends.
-TOLERANCE = 1e-7
+TOLERANCE = 1e-6
 _MEMORY = 6
 _SHORTEST, _LONGEST = 1e-9, 1e4
 
@@ -92,7 +92,7 @@ def descend(
             if abs(promised) <= tolerance * min(max(length, 0.01), 1):
                 # The last step also clears the levers that are not worth their money.
                 last = trial if trial.value <= best.value + 1e-8 else best
-                if point.value <= best.value + 100 * tolerance:
+                if point.value <= best.value + 10 * tolerance:
                     return Descent(last, step, "converged")
                 trial, values = best, [best.value]
                 break
@@ -103,7 +103,7 @@ def descend(
             bend = trial.value - point.value + promised
             length *= np.clip(promised / (2 * bend), 0.1, 0.5) if promised > 0 < bend else 0.1
         if trial is not best:
-            length = _spectral_length(point, trial, move, scales, length, iteration)
+            length = _spectral_length(point, trial, move, scales, length)
         point, best = trial, trial if trial.value < best.value else best
         values.append(point.value)
         log.debug("iteration %d: value %.9f, length %.2g", iteration + 1, point.value, length)
@@ -111,7 +111,7 @@ def descend(
 
 
 def _spectral_length(
-    point: Point, trial: Point, move: Positions, scales: Positions, length: float, iteration: int
+    point: Point, trial: Point, move: Positions, scales: Positions, length: float
 ) -> float:
     change = {name: point.benefits[name] - trial.benefits[name] for name in move}
     bend = dot(move, change)

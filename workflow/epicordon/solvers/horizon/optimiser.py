@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from epicordon.solvers.horizon.blocks import Block, Blocks, Positions, block_of,
 from epicordon.solvers.horizon.bound import Bounds
 from epicordon.solvers.horizon.counter import Counter
 from epicordon.solvers.horizon.descent import Descent, Ending
-from epicordon.solvers.horizon.search import Search
+from epicordon.solvers.horizon.search import Found, Search
+from epicordon.solvers.horizon.storing import paid, schedule_of
 
 OPTIMAL_GAP = 1e-3
 """The share of a plan's count by which its bound may fall short, for the plan to be optimal."""
@@ -30,7 +31,8 @@ class Answer:
     price: float
     """The share of the count that one more unit of money would save."""
     ending: Ending
-    notes: tuple[str, ...] = ()
+    is_cheapest: bool = True
+    """False if whole decisions leave open whether a cheaper plan meets the target."""
 
 
 def fewest_infections(
@@ -47,29 +49,69 @@ def fewest_infections(
     `stocks` has the protecting blocks. Each of `weights` is a simple way to share out the money.
     """
     counter, ends = Counter(timelines), timelines[0].ends
+    bounds, level = Bounds(counter), None if target is None else math.log(target)
     if not levers:
-        return Answer([{} for _ in ends], math.exp(Bounds(counter).strongest({})), 0.0, "converged")
-    level = None if target is None else math.log(target)
-    # The best constant plan is where a schedule begins, so that it is never worse.
-    stages = [np.ones(1), np.diff(ends, prepend=0) / ends[-1]][: len(ends)]
-    known: list[Positions] = []
-    for shares in stages:
+        return Answer([{} for _ in ends], math.exp(bounds.strongest({})), 0.0, "converged")
+
+    def search_over(shares: Floats) -> Search:
         blocks = {name: block_of(each, stocks.get(name), shares) for name, each in levers.items()}
-        if len(shares) < len(ends) and not all(b.holds(b.least) for b in blocks.values()):
-            continue
-        known = [{n: _over_time(blocks[n], x) for n, x in plan.items()} for plan in known]
-        search = Search(counter, blocks, limits, weights)
-        found = search.best_for(budget, known) if level is None else None
-        if level is not None:
-            found = search.cheapest_for(level, budget, known)
-        assert found is not None
-        known = [found.point.positions]
-    money = budget
-    if level is not None and search.precise(known[0]) <= level:
-        money = spent(blocks, known[0])
-    bound = Bounds(counter).lowest(blocks, money, found.point, limits, OPTIMAL_GAP / 2)
-    schedule = _schedule(blocks, known[0], money)
-    return Answer(schedule, math.exp(bound), _price(blocks, money, found), found.ending)
+        return Search(counter, blocks, limits, weights)
+
+    search, rival = search_over(np.diff(ends, prepend=0) / ends[-1]), None
+    if len(ends) > 1:
+        rival = _best_constant(search_over(np.ones(1)), search, bounds, budget, level)
+    found = _solve(search, bounds, budget, level, rival)
+    blocks, point = search.blocks, found.descent.point
+    is_met = level is not None and search.precise(point.positions) <= level + 1e-7
+    money = _paid(blocks, point.positions) if is_met else budget
+    bound = found.bound
+    if bound < point.value - OPTIMAL_GAP / 2:
+        bound = max(bound, bounds.lowest(blocks, money, point, limits, OPTIMAL_GAP / 2))
+    return Answer(
+        schedule_of(blocks, point.positions, budget),
+        math.exp(bound),
+        _price(blocks, money, found.descent),
+        found.descent.ending,
+        found.is_cheapest or not is_met,
+    )
+
+
+def _solve(
+    search: Search, bounds: Bounds, budget: float, level: float | None, rival: Descent | None = None
+) -> Found:
+    """An answer that is no worse than the rival."""
+    if not any(block.levers.discrete for block in search.blocks.values()):
+        return Found(search.answer(budget, level, [rival.point.positions] if rival else []))
+    # Imported here, since SciPy's integer solver is slow to load.
+    from epicordon.solvers.horizon.discrete import solve_discrete
+
+    found = solve_discrete(search, bounds, budget, level, OPTIMAL_GAP / 2)
+    if rival is None:
+        return found
+
+    def rank(descent: Descent) -> tuple[bool, float]:
+        positions = descent.point.positions
+        is_met = level is not None and search.precise(positions) <= level + 1e-7
+        return not is_met, _paid(search.blocks, positions) if is_met else descent.value
+
+    return replace(found, descent=min(found.descent, rival, key=rank))
+
+
+def _best_constant(
+    constant: Search, search: Search, bounds: Bounds, budget: float, level: float | None
+) -> Descent | None:
+    """The best plan without a schedule, as a plan with one. None if the stocks allow none."""
+    for block in constant.blocks.values():
+        at_most = np.inf if block.levers.at_most is None else block.levers.at_most
+        if not block.holds(block.least) or np.count_nonzero(block.low) > at_most:
+            return None
+    found = _solve(constant, bounds, budget, level).descent
+    positions = {n: _over_time(search.blocks[n], x) for n, x in found.point.positions.items()}
+    return replace(found, point=search.evaluate(positions))
+
+
+def _paid(blocks: Blocks, positions: Positions) -> float:
+    return sum(paid(block, positions[name]) for name, block in blocks.items())
 
 
 def _over_time(block: Block, constant: Floats) -> Floats:
@@ -79,7 +121,8 @@ def _over_time(block: Block, constant: Floats) -> Floats:
 
 def _price(blocks: Blocks, money: float, found: Descent) -> float:
     """With no money to spare, every high price fits, and the best first purchase sets it."""
-    if money > spent(blocks, least_of(blocks)) * (1 + 1e-12):
+    is_discrete = any(block.levers.discrete for block in blocks.values())
+    if is_discrete or money > spent(blocks, least_of(blocks)) * (1 + 1e-12):
         return found.step.price
     best = 0.0
     for name, block in blocks.items():
@@ -92,15 +135,3 @@ def _price(blocks: Blocks, money: float, found: Descent) -> float:
             with np.errstate(divide="ignore"):
                 best = max(best, (benefit[can_rise] / slope[can_rise]).max(initial=0))
     return float(best)
-
-
-def _schedule(blocks: Blocks, positions: Positions, money: float) -> list[Efforts]:
-    efforts = {}
-    for name, block in blocks.items():
-        levers, position = block.levers, positions[name]
-        effort = position if levers.additive else -np.log1p(-position)
-        efforts[name] = levers.storable(
-            np.where(effort >= levers.reach * (1 - 1e-12), levers.reach, effort)
-        )
-    periods = len(next(iter(efforts.values())))
-    return [{name: x[period] for name, x in efforts.items()} for period in range(periods)]

@@ -14,16 +14,28 @@ from epicordon.solvers.horizon.counter import ACCURACY, Counter
 from epicordon.solvers.horizon.descent import TOLERANCE, Descent, descend, scales_of, step_from
 from epicordon.solvers.horizon.objective import Point, controls_of, evaluate, log_count
 from epicordon.solvers.horizon.starts import concentrated, in_proportion
+from epicordon.solvers.horizon.step import Step
 
 log = logging.getLogger(__name__)
 
 # Descents whose values differ by less have found the same plan.
 _SAME_VALUE = 1e-4
+# A plan is near another within this much value, if at most this share of its money differs.
+_NEAR = ((0.03, 0.15), (0.003, 0.4))
 # How far under a target a plan aims, so that the error of either integrator cannot take it over.
 _TARGET_MARGIN = 1e-6
 # The work for further starts where there may be many local minima, in terms × steps × starts.
 _FURTHER_WORK = 4e6
 _MOST_FURTHER_STARTS = 12
+_ENOUGH_AGREEING = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    descent: Descent
+    bound: float = -np.inf
+    """On the value, if the search proved one along the way."""
+    is_cheapest: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +62,15 @@ class Search:
             for name, x in rival.point.positions.items():
                 block = self.blocks[name]
                 apart += np.abs(block.costs(point.positions[name]) - block.costs(x)).sum()
-            is_near = apart <= 0.1 * spent(self.blocks, rival.point.positions)
-            return point.value < rival.value + (0.01 if is_near else _SAME_VALUE / 10)
+            apart /= max(spent(self.blocks, rival.point.positions), 1e-300)
+            return any(point.value < rival.value + gap and apart <= share for gap, share in _NEAR)
 
         point = self.evaluate(start)
         found = descend(self.evaluate, self.blocks, budget, point, self.limits, TOLERANCE, abandon)
         log.info("descent %s at a count of %.7g", found.ending, math.exp(min(found.value, 700)))
         return found
 
-    def best_for(self, budget: float, known: Sequence[Positions] = ()) -> Descent:
+    def best_for(self, budget: float, known: Sequence[Positions], further: bool = True) -> Descent:
         """From the `known` plans, which must be affordable, and from starts of its own."""
         blocks = self.blocks
         shared = [in_proportion(blocks, budget, weights) for weights in self.weights]
@@ -68,8 +80,12 @@ class Search:
         for start in starts[1:]:
             best, agrees = self._challenge(best, budget, start)
             is_rugged |= not agrees
-        for start in self._further_starts(budget, best) if is_rugged else ():
-            best = self._challenge(best, budget, start)[0]
+        agreeing = 0.0
+        for start in self._further_starts(budget, best) if is_rugged and further else ():
+            best, agrees = self._challenge(best, budget, start)
+            agreeing = agreeing + 1 if agrees else -np.inf
+            if agreeing == _ENOUGH_AGREEING:
+                break
         if self.counter.refine(controls_of(blocks, best.point.positions), 10 * ACCURACY):
             return self.descend(budget, best.point.positions)
         return best
@@ -96,56 +112,54 @@ class Search:
         return is_small or not is_convex or best.value > log_count(0.02 * at_stake)
 
     def _further_starts(self, budget: float, best: Descent) -> Iterator[Positions]:
-        work = sum(
-            course.steps.sum() * (len(course.start.infects) + 5000)
-            for course in self.counter.courses
-        )
-        count = int(np.clip(_FURTHER_WORK / work, 1, _MOST_FURTHER_STARTS))
+        count = int(np.clip(_FURTHER_WORK / self.counter.work, 1, _MOST_FURTHER_STARTS))
         if not self.limits.out_of_time():
             drawn = concentrated(self.blocks, budget, best.point.benefits)
-            yield from self._by_value(list(islice(drawn, 2 * count)))[:count]
+            yield from islice(drawn, count)
 
-    def cheapest_for(
-        self, target: float, budget: float, known: Sequence[Positions] = (), thorough: bool = True
+    def answer(
+        self, budget: float, target: float | None, known: Sequence[Positions], thorough: bool = True
     ) -> Descent:
-        """The cheapest plan with a precise value up to the target, or else the best for the budget."""
-        least = spent(self.blocks, least_of(self.blocks))
-        if self.precise(least_of(self.blocks)) <= target:
-            start = self.evaluate(least_of(self.blocks))
-            step = step_from(self.blocks, least, start, scales_of(self.blocks, start), 1.0)
-            return Descent(start, step, "converged")
-        best = self.best_for(budget, known) if thorough else self.afresh(budget)
-        if self.precise(best.point.positions) > target:
+        """The cheapest plan whose precise value meets the target, or else the best for the budget.
+
+        Unless it is `thorough`, it descends only from the best of the `known` plans.
+        """
+        blocks, least = self.blocks, least_of(self.blocks)
+        if target is not None and self.precise(least) <= target:
+            return Descent(self.evaluate(least), Step(least), "converged")
+        if thorough:
+            best = self.best_for(budget, known)
+        else:
+            best = self.descend(budget, (self._by_value(known) or [least])[0])
+        if target is None or self.precise(best.point.positions) > target:
             return best
-        for _ in range(4):
-            best = self._saving(best, target, least)
-            if not thorough:
+        for start in known:
+            is_cheaper = spent(blocks, start) < spent(blocks, best.point.positions)
+            if is_cheaper and self.precise(start) <= target:
+                best = Descent(self.evaluate(start), best.step, best.ending)
+        best = self._saving(best, target)
+        for _ in range(3 * thorough):
+            rival = self.best_for(spent(blocks, best.point.positions), [best.point.positions])
+            if rival.value > best.value - _SAME_VALUE or self.precise(rival.point.positions) > target:
                 break
-            money = spent(self.blocks, best.point.positions)
-            rival = self.best_for(money, [best.point.positions])
-            if rival.value > best.value - _SAME_VALUE or self.limits.out_of_time():
-                break
-            best = rival if self.precise(rival.point.positions) <= target else best
+            best = self._saving(rival, target)
         return best
 
-    def afresh(self, budget: float) -> Descent:
-        """One descent, from the cheapest plan."""
-        return self.descend(budget, least_of(self.blocks))
-
-    def _saving(self, best: Descent, target: float, least: float) -> Descent:
+    def _saving(self, best: Descent, target: float) -> Descent:
         """Newton's method on the money, whose price is the slope of the value, within a bracket."""
-        short, latest = least, best
+        short = least = spent(self.blocks, least_of(self.blocks))
+        latest = best
         money = enough = spent(self.blocks, best.point.positions)
         value = self.precise(best.point.positions)
         for attempt in range(60):
-            if value <= target and value >= target - 3 * _TARGET_MARGIN:
+            if value <= target and value >= target - 20 * _TARGET_MARGIN:
                 break
             if enough - short <= 1e-9 * enough:
                 break
             if self.limits.out_of_time():
                 return replace(best, ending="time")
             price = latest.step.price
-            money += (value - target + 2 * _TARGET_MARGIN) / price if price > 0 else np.inf
+            money += (value - target + 5 * _TARGET_MARGIN) / price if price > 0 else np.inf
             if not short < money < enough or attempt % 8 == 7:
                 money = short + (enough - short) * (0.5 if short > least else 0.1)
             latest = self.descend(money, self._moved_to(money, latest.point))

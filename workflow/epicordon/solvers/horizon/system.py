@@ -91,17 +91,16 @@ class System:
     def idle(self) -> Rates:
         return self.rates({})
 
-    @cached_property
-    def fastest(self) -> float:
+    def fastest(self, rates: Rates) -> float:
         """The highest outflow plus the force of infection when all are at their most infectious."""
         stages = np.eye(self.dynamics.stages).repeat(self.nodes, axis=1)
-        return float(self.idle.outflow.max() + max(self.force(z).max() for z in stages))
+        return float(rates.outflow.max() + max(self.force(rates, z).max() for z in stages))
 
-    def force(self, stages: Floats) -> Floats:
-        """Λ for these shares in each stage, when nothing is done."""
+    def force(self, rates: Rates, stages: Floats) -> Floats:
+        """Λ for these shares in each stage."""
         point = np.append(stages, np.zeros(self.nodes + self.places))
-        point[self.state :] = self.idle.gather @ point
-        return (self.idle.spread @ point)[self.state :]
+        point[self.state :] = rates.gather @ point
+        return (rates.spread @ point)[self.state :]
 
     def covered(self, block: str) -> sp.csr_array:
         """Nodes × levers: 1 where a protecting lever covers a node that can be infected."""
