@@ -4,7 +4,13 @@ import numpy as np
 import pandas as pd
 
 import epicordon
+from epicordon.evidence.policies.modes import Propagator
+from epicordon.evidence.policies.rules import simple_policies
+from epicordon.evidence.policies.scoring import SpectralScorer
+from epicordon.evidence.policies.search_size import THOROUGH
+from epicordon.evidence.policies.tuning import Tuner
 from epicordon.model.problem import build_problem
+from epicordon.planning.planner import solve_problem
 from epicordon.planning.tables import tabulate
 from epicordon.settings.model import Model
 
@@ -38,6 +44,25 @@ def random_network(seed, size=8, density=0.4):
 
 def problem_of(network, **model):
     return build_problem(network, Model.checked(RATES | model))
+
+
+def sweep_of(problem, budgets=(), targets=()):
+    plans = {f"budget-{budget}": solve_problem(problem, budget=budget) for budget in budgets}
+    plans |= {f"target-{target}": solve_problem(problem, target=target) for target in targets}
+    return pd.concat([plan.summary.assign(plan=name) for name, plan in plans.items()])
+
+
+def matrix_of(problem):
+    return Propagator(problem.linear(problem.model.objective))
+
+
+def policies_of(problem):
+    return {each.name: each for each in simple_policies(problem, matrix_of(problem), THOROUGH)}
+
+
+def tuner_of(problem, policy):
+    scorer = SpectralScorer(problem, matrix_of(problem), THOROUGH.tolerance)
+    return Tuner(problem, policy, scorer, THOROUGH)
 
 
 def rates_of(problem, efforts):

@@ -3,26 +3,28 @@ from functools import partial
 from unittest.mock import patch
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from epicordon import EpicordonError
-from epicordon.base.storage import read_record
-from epicordon.evidence.policies import comparison
-from epicordon.evidence.policies.comparison import compare, threshold_costs
-from epicordon.pipeline.findings import store_findings
-from epicordon.pipeline.job import Job
+from epicordon.evidence.policies import threshold
+from epicordon.evidence.policies.comparison import compare
+from epicordon.evidence.policies.threshold import threshold_costs
 from epicordon.planning.plan import failed_summary
-from epicordon.planning.planner import solve_problem
-from evidence.cases import ALL_THREE, TRAFFIC, network_of, problem_of, random_network, ring
+from evidence.cases import (
+    ALL_THREE,
+    TRAFFIC,
+    network_of,
+    problem_of,
+    random_network,
+    ring,
+    sweep_of,
+)
 
 POLICIES = ["uniform", "busiest", "eigenvector", "pagerank", "greedy"]
 
 
-def sweep_of(problem, budgets=(), targets=()):
-    plans = {f"budget-{budget}": solve_problem(problem, budget=budget) for budget in budgets}
-    plans |= {f"target-{target}": solve_problem(problem, target=target) for target in targets}
-    return pd.concat([plan.summary.assign(plan=name) for name, plan in plans.items()])
+def costs_of(problem, budgets=(5,)):
+    return threshold_costs(problem, compare(problem, sweep_of(problem, budgets)).table)
 
 
 def several_components(seed):
@@ -55,14 +57,14 @@ def test_no_simple_policy_is_below_the_proven_bound(seed, case):
     assert (table["spent"] <= table["budget"]).all()
     binding = table[table["budget"] < 1e5]
     np.testing.assert_allclose(binding["spent"], binding["budget"], rtol=1e-8)
-    np.testing.assert_allclose(table.filter(like="_cost").sum(axis=1), table["spent"])
+    np.testing.assert_allclose(table.filter(regex="(c|ion|ing)_cost").sum(axis=1), table["spent"])
 
 
 @pytest.mark.parametrize("case", ["traffic", "components"])
 def test_each_policy_just_reaches_the_threshold_at_its_stated_cost(case):
     make, resources = CASES[case]
     problem = problem_of(make(7), **resources)
-    costs = threshold_costs(problem).table.set_index("policy")
+    costs = costs_of(problem).table.set_index("policy")
     assert list(costs.index) == ["optimal", *POLICIES]
     assert (costs["extra_cost"][POLICIES] > 0).all()
     np.testing.assert_allclose(costs["saving"], 1 - costs["cost"]["optimal"] / costs["cost"])
@@ -76,7 +78,7 @@ def test_each_policy_just_reaches_the_threshold_at_its_stated_cost(case):
 
 
 def test_on_a_ring_the_uniform_cut_is_optimal_at_the_closed_form_cost():
-    costs = threshold_costs(problem_of(ring(6, 9.4), traffic=TRAFFIC)).table.set_index("policy")
+    costs = costs_of(problem_of(ring(6, 9.4), traffic=TRAFFIC)).table.set_index("policy")
     expected = 6 * 2 * ((0.1 / 0.033) ** -0.5 - 9.4**-0.5)
     np.testing.assert_allclose(costs["cost"][["optimal", "uniform"]], expected, rtol=1e-5)
     assert 0 <= costs["saving"]["uniform"] < 1e-5
@@ -94,13 +96,13 @@ def test_on_a_ring_the_uniform_cut_is_optimal_at_the_closed_form_cost():
 )
 def test_the_threshold_may_be_free_or_out_of_reach(weight, resources, cost):
     problem = problem_of(ring(4, weight), **resources)
-    table = threshold_costs(problem).table
+    table = costs_of(problem).table
     np.testing.assert_array_equal(table[["cost", "extra_cost", "saving"]], np.full((6, 3), cost))
     assert len(compare(problem, sweep_of(problem, [5])).table) == 5
 
 
 def test_the_least_cost_can_be_had_without_the_policies():
-    table = threshold_costs(problem_of(ring(4, 9.4), traffic=TRAFFIC), with_policies=False).table
+    table = threshold_costs(problem_of(ring(4, 9.4), traffic=TRAFFIC)).table
     assert list(table["policy"]) == ["optimal"]
 
 
@@ -119,12 +121,10 @@ def test_a_policy_that_beats_an_unproven_plan_is_reported():
     assert "beats the plan budget-10" in note
 
 
-def test_a_failed_solve_for_the_threshold_keeps_the_policies_and_is_not_cached(tmp_path):
+def test_a_failed_solve_for_the_threshold_keeps_the_policies_and_says_so():
     problem = problem_of(random_network(0), traffic=TRAFFIC)
-    with patch.object(comparison, "solve_problem", side_effect=EpicordonError("Out of time.")):
-        findings = threshold_costs(problem)
+    with patch.object(threshold, "solve_problem", side_effect=EpicordonError("Out of time.")):
+        findings = costs_of(problem)
     assert list(findings.table["cost"].isna()) == [True] + [False] * 5
-    job = Job({"point": ""}, {}, {"threshold": [tmp_path / "threshold.parquet"]})
-    store_findings(job, "threshold", findings)
-    assert read_record(tmp_path / "threshold.parquet")["status"] == "failed"
-    assert job.receipt.errors == ["The least cost of containment is unknown. Out of time."]
+    assert (findings.facts, findings.plan) == ({"status": "failed"}, None)
+    assert findings.notes == ["The least cost of containment is unknown. Out of time."]

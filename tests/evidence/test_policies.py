@@ -1,23 +1,30 @@
-"""Each rule of thumb does what its name says, and gets its fair best."""
+"""Each rule of thumb does what its name says, and is tuned as well as it can be."""
+
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
 from scipy.linalg import eig
 
+from epicordon.evidence.policies.comparison import compare
 from epicordon.evidence.policies.greedy import pick_greedily
-from epicordon.evidence.policies.rules import THOROUGH, care_for, simple_policies
-from epicordon.evidence.policies.tuning import Tactic, Tuner
+from epicordon.evidence.policies.search_size import THOROUGH
+from epicordon.evidence.policies.tuning import Allocation
 from epicordon.network.centrality import eigenvector_centrality, pagerank
 from evidence.cases import (
     ALL_THREE,
     TRAFFIC,
     dense_growth,
+    matrix_of,
     network_of,
+    policies_of,
     problem_of,
     random_network,
     rates_of,
     spreading_matrix,
+    sweep_of,
+    tuner_of,
 )
 
 
@@ -29,8 +36,12 @@ def by_node(network, scores):
     return network.nodes["node"].map(scores).to_numpy(float)
 
 
-def policy_named(problem, name):
-    return next(policy for policy in simple_policies(problem, THOROUGH) if policy.name == name)
+def picks_of(problem, rounds=250):
+    return pick_greedily(problem, matrix_of(problem), replace(THOROUGH, greedy_rounds=rounds))
+
+
+def growth_of(problem, tuner, allocation):
+    return problem.growth(tuner.schedule(allocation)[0]).upper
 
 
 def test_pagerank_agrees_with_networkx():
@@ -49,9 +60,9 @@ def test_eigenvector_centrality_agrees_with_networkx():
 def test_a_uniform_cut_leaves_every_route_the_share_of_its_closed_form():
     network, budget = random_network(2), 20
     problem = problem_of(network, traffic=TRAFFIC)
-    tuner = Tuner(problem, policy_named(problem, "uniform"), THOROUGH.trials)
+    tuner = tuner_of(problem, policies_of(problem)["uniform"])
     share = (1 + budget / (2 * (network.weights**-0.5).sum())) ** -2
-    allowed, _, _ = rates_of(problem, tuner.efforts(tuner.best(budget)))
+    allowed, _, _ = rates_of(problem, tuner.schedule(tuner.best(budget))[0])
     np.testing.assert_allclose(allowed, share * network.weights, rtol=1e-9)
 
 
@@ -63,8 +74,8 @@ def test_a_ranking_cuts_its_top_routes_first(name):
     if name != "busiest":
         of_nodes = {"eigenvector": eigenvector_centrality, "pagerank": pagerank}[name](network)
         score = of_nodes[network.sources] * of_nodes[network.targets]
-    for schedule in policy_named(problem, name).schedules[0]:
-        allowed, _, _ = rates_of(problem, {"traffic": schedule.effort(3.5)})
+    for way in policies_of(problem)[name].ways[0]:
+        allowed, _, _ = rates_of(problem, {"traffic": way.effort(3.5)})
         shares = (allowed / network.weights)[np.lexsort((-network.weights, -score.round(9)))]
         assert (np.diff(shares) > -1e-9).all()
         assert shares[0] < shares[-1]
@@ -76,7 +87,7 @@ def test_greedy_takes_the_best_route_by_recomputed_dense_eigenvectors(seed):
     problem = problem_of(network, traffic=TRAFFIC)
     allowed, price = network.weights.copy(), network.weights**-0.5
     scores = []
-    for edge in problem.levers["traffic"].items[pick_greedily(problem, 250).item]:
+    for edge in problem.levers["traffic"].items[picks_of(problem).lever]:
         values, left, right = eig(spreading_matrix(network, allowed, 0.033, 0.1), left=True)
         left, right = (np.abs(side[:, values.real.argmax()]) for side in (left, right))
         score = left[network.targets] * network.weights * right[network.sources] / price
@@ -90,13 +101,13 @@ def test_greedy_takes_the_best_route_by_recomputed_dense_eigenvectors(seed):
 def test_greedy_turns_to_whichever_component_is_fastest():
     pairs = [("a", "b", 10), ("b", "a", 10), ("c", "d", 8), ("d", "c", 8)]
     problem = problem_of(network_of(*pairs), traffic=TRAFFIC)
-    edges = problem.levers["traffic"].items[pick_greedily(problem, 250).item]
+    edges = problem.levers["traffic"].items[picks_of(problem).lever]
     assert list(problem.network.weights[edges]) == [10, 8, 10, 8]
 
 
 def test_greedy_ranks_every_action_once_when_it_must_take_batches():
     problem = problem_of(random_network(0, size=20), **ALL_THREE)
-    picks = pick_greedily(problem, 7)
+    picks = picks_of(problem, 7)
     for position, lever in enumerate(problem.levers.values()):
         assert sorted(picks.order(position)) == list(range(len(lever.items)))
 
@@ -115,45 +126,48 @@ def test_every_policy_spends_all_it_can_within_bounds_caps_and_protections(budge
     problem, weights = problem_of(network, **LIMITED), network.weights
     protected = (network.sources == 0) | (network.targets == 0)
     protected |= (network.sources == 1) & (network.targets == 2)
-    for policy in simple_policies(problem, THOROUGH):
-        tuner = Tuner(problem, policy, trials=10)
-        tactic = tuner.best(budget)
-        allowed, beta, delta = rates_of(problem, tuner.efforts(tactic))
+    for policy in policies_of(problem).values():
+        tuner = tuner_of(problem, policy)
+        (efforts,) = tuner.schedule(tuner.best(budget))
+        allowed, beta, delta = rates_of(problem, efforts)
         traffic = 2 * (allowed**-0.5 - weights**-0.5).sum()
         prevention = 0.33 * (1 / beta - 1 / 0.033).sum()
         spent = traffic + prevention + 100 * (delta - 0.1).sum()
 
         assert spent == pytest.approx(min(budget, 12 + 25 + 7 * 20), rel=1e-8)
-        assert problem.spent(tuner.efforts(tactic)) <= budget
+        assert problem.spent(efforts) <= budget
         assert traffic <= 12 and prevention <= 25
         assert ((allowed >= 0.2 * weights) & (allowed <= weights)).all()
         assert ((beta >= 0.25 * 0.033) & (beta <= 0.033) & (delta >= 0.1) & (delta <= 0.3)).all()
         assert (allowed[protected] == weights[protected]).all()
         assert (beta[3], delta[4]) == (0.033, 0.1)
         expected = dense_growth(network, allowed, beta, delta)
-        assert tuner.growth_rate(tactic) == pytest.approx(expected, abs=1e-9)
+        assert 0.1 * tuner.score(tuner.best(budget)) == pytest.approx(expected, abs=5e-5)
 
 
 def test_a_policy_gets_the_best_of_its_ways_to_spend():
     problem = problem_of(random_network(5), traffic=TRAFFIC)
-    for policy in simple_policies(problem, THOROUGH):
-        tuner = Tuner(problem, policy, THOROUGH.trials)
-        each = [problem.growth({"traffic": way.effort(9)}).upper for way in policy.schedules[0]]
-        assert tuner.growth_rate(tuner.best(9)) == pytest.approx(min(each), abs=1e-9)
+    for policy in policies_of(problem).values():
+        tuner = tuner_of(problem, policy)
+        each = [problem.growth({"traffic": way.effort(9)}).upper for way in policy.ways[0]]
+        assert growth_of(problem, tuner, tuner.best(9)) == pytest.approx(min(each), abs=1e-5)
 
 
 def test_a_lower_floor_does_not_force_a_policy_into_deeper_cuts():
     costs = []
     for floor in (0.2, 1e-9):
         problem = problem_of(random_network(0), traffic=TRAFFIC | {"floor": floor})
-        care = care_for(problem)
-        costs.append(Tuner(problem, simple_policies(problem, care)[-1], 100).threshold_cost(15))
+        table = compare(problem, sweep_of(problem, [15])).table
+        costs.append(table.set_index("policy")["threshold_cost"]["greedy"])
     assert costs[1] < 1.25 * costs[0]
 
 
 def test_the_split_between_resources_is_as_good_as_a_fine_grid():
     problem = problem_of(random_network(6), **ALL_THREE)
-    tuner = Tuner(problem, policy_named(problem, "uniform"), THOROUGH.trials)
-    found = tuner.growth_rate(tuner.best(80))
+    tuner = tuner_of(problem, policies_of(problem)["uniform"])
+    found = growth_of(problem, tuner, tuner.best(80))
     splits = [(a, b, 80 - a - b) for a in range(0, 81, 8) for b in range(0, 81 - a, 8)]
-    assert found <= min(tuner.growth_rate(Tactic(split, (0, 0, 0))) for split in splits) + 1e-4
+    assert (
+        found
+        <= min(growth_of(problem, tuner, Allocation(split, (0, 0, 0))) for split in splits) + 1e-4
+    )

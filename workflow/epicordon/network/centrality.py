@@ -32,6 +32,8 @@ def pagerank(network: Network) -> Floats:
     step = sp.csr_array((chance, (network.targets, network.sources)), shape=(size, size))
     rank = np.full(size, 1 / size)
     for _ in range(_SWEEPS):
-        rank = _DAMPING * (step @ rank)
+        before, rank = rank, _DAMPING * (step @ rank)
         rank += (1 - rank.sum()) / size
+        if np.abs(rank - before).sum() < 1e-13:
+            break
     return rank

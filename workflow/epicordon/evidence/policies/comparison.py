@@ -2,127 +2,150 @@
 
 import logging
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import pandas as pd
 
 from epicordon.base.errors import EpicordonError
 from epicordon.evidence.findings import Findings
-from epicordon.evidence.policies.rules import THOROUGH, Policy, care_for, simple_policies
+from epicordon.evidence.limits import broken_limit
+from epicordon.evidence.policies.greedy import choices_of
+from epicordon.evidence.policies.modes import Propagator
+from epicordon.evidence.policies.rules import LABELS, simple_policies
+from epicordon.evidence.policies.scoring import OutbreakScorer, SpectralScorer
+from epicordon.evidence.policies.search_size import search_notes, search_size
 from epicordon.evidence.policies.tuning import Tuner
-from epicordon.model.problem import Problem
-from epicordon.planning.planner import solve_problem
-from epicordon.plugin.cost import RESOURCES
-from epicordon.program.effects import Efforts
+from epicordon.evidence.scores import OPTIMAL, SCORES, beside, scored
+from epicordon.model.problem import Problem, Schedule
+from epicordon.planning.plan import Plan
+from epicordon.planning.tables import spending
+from epicordon.program.program import Limits
+from epicordon.settings.simulation import Simulation
 
 log = logging.getLogger(__name__)
 
-_RESOURCE_COSTS = [f"{resource}_cost" for resource in RESOURCES]
-_NUMBERS = ["budget", "target", "spent", "growth_rate", "optimal_growth_rate", "lower_bound"]
-_TYPES = dict.fromkeys(["policy", "label", "plan"], str) | dict.fromkeys(
-    _NUMBERS + _RESOURCE_COSTS, float
+Row = dict[Any, Any]
+
+_REPLAY = [f"infections_{part}" for part in ("mean", "low", "median", "high")]
+_NUMBERS = ["budget", "target", *SCORES, *OPTIMAL, "lower_bound", "threshold_cost"]
+_TYPES = dict.fromkeys(["policy", "label", "plan", "objective"], str) | dict.fromkeys(
+    [*_NUMBERS, *_REPLAY, "extinct", "repeats"], float
 )
 
 
-def compare(problem: Problem, sweep: pd.DataFrame) -> Findings:
-    """Give each policy the budget of each solved plan in the sweep, or what its target cost."""
+def compare(
+    problem: Problem,
+    sweep: pd.DataFrame,
+    read_plan: Callable[[str], Plan] | None = None,
+    simulation: Simulation | None = None,
+) -> Findings:
+    """Give each policy the budget of each solved plan in the sweep, or what its target cost.
+
+    For infections, `read_plan` gives a plan by its name, and `simulation` sets the replays.
+    """
     solved = sweep[sweep["status"] != "failed"]
-    plans = solved.assign(
-        budget=solved["budget"].fillna(solved["spent"]), optimal_growth_rate=solved["growth_rate"]
-    ).to_dict("records")
-    rows = []
-    for policy, tuner in _tuners(problem):
-        for plan in plans:
-            tactic = tuner.best(plan["budget"])
-            names = {"policy": policy.name, "label": policy.label}
-            achieved = {"growth_rate": tuner.growth_rate(tactic)}
-            rows.append(plan | names | achieved | spending(problem, tuner.efforts(tactic)))
+    plans = solved.assign(budget=solved["budget"].fillna(solved["spent"])).to_dict("records")
+    notes = search_notes(problem)
+    if problem.objective.threshold is None:
+        found = _responses(problem, plans, read_plan, simulation, notes)
+    else:
+        found = _preparations(problem, plans, notes)
+    rows = [
+        {key: plan[key] for key in ("plan", "budget", "target")}
+        | {"policy": name, "label": LABELS[name], "objective": problem.model.objective}
+        | beside(plan)
+        | scores
+        for name, plan, scores in (found if plans else ())
+    ]
     table = pd.DataFrame(rows, columns=list(_TYPES)).astype(_TYPES)
-    return Findings(table, _search_notes(problem) + _beaten_notes(table, problem.rate_unit))
+    return Findings(table, notes + _beaten_notes(problem, table))
 
 
-def threshold_costs(problem: Problem, with_policies: bool = True) -> Findings:
-    """The money that brings the growth rate to 0: the least, and then what each policy needs."""
-    least = least_cost(problem)
-    rows, notes = [("optimal", "Optimal plan", least.cost)], least.notes
-    if with_policies:
-        notes = notes + _search_notes(problem)
-        for policy, tuner in _tuners(problem):
-            rows.append((policy.name, policy.label, tuner.threshold_cost(least.cost)))
-    table = pd.DataFrame(rows, columns=["policy", "label", "cost"]).assign(least_cost=least.cost)
-    table["extra_cost"] = table["cost"].map(least.exceeded_by)
-    table["saving"] = (table["extra_cost"] / table["cost"]).mask(table["cost"] == 0, 0.0)
-    return Findings(table, notes, {"status": least.status})
-
-
-class LeastCost(NamedTuple):
-    """The cheapest way to the threshold. `cost` is NaN if `status` is unreachable or failed."""
-
-    cost: float
-    status: str
-    notes: list[str]
-
-    def exceeded_by(self, cost: float) -> float:
-        """How much more `cost` is. Below a proven least cost lies only the solver's tolerance."""
-        return 0.0 if self.status == "optimal" and cost < self.cost else cost - self.cost
-
-
-def least_cost(problem: Problem) -> LeastCost:
-    """Solve for a growth rate of 0. A solve that fails must not take the other evidence with it."""
-    try:
-        plan = solve_problem(problem, target=0.0)
-    except EpicordonError as error:
-        return LeastCost(math.nan, "failed", [f"The least cost of containment is unknown. {error}"])
-    if plan.status == "unreachable":
-        return LeastCost(math.nan, plan.status, [])
-    notes = []
-    if plan.status == "feasible":
+def _preparations(
+    problem: Problem, plans: list[Row], notes: list[str]
+) -> Iterator[tuple[str, Row, Row]]:
+    size, matrix = search_size(problem), Propagator(problem.linear(problem.model.objective))
+    figure, threshold = problem.objective.figure, problem.objective.threshold
+    if (count := choices_of(problem)) > size.greedy_rounds:
         notes.append(
-            "The least cost of containment is that of the best plan found. It is not proven to be "
-            f"the least, and another plan may beat it. {' '.join(plan.notes)}".strip()
-        )
-    return LeastCost(plan.spent, plan.status, notes)
-
-
-def spending(problem: Problem, efforts: Efforts) -> dict[str, float]:
-    """The money spent in all, and on each resource."""
-    costs = {
-        f"{name}_cost": float(problem.levers[name].cost(effort).sum())
-        for name, effort in efforts.items()
-    }
-    return {"spent": sum(costs.values(), 0.0)} | dict.fromkeys(_RESOURCE_COSTS, 0.0) | costs
-
-
-def _tuners(problem: Problem) -> Iterator[tuple[Policy, Tuner]]:
-    care = care_for(problem)
-    log.info("Ranking the routes and nodes for each policy")
-    for policy in simple_policies(problem, care):
-        log.info("Tuning the policy %r", policy.label)
-        yield policy, Tuner(problem, policy, care.trials)
-
-
-def _search_notes(problem: Problem) -> list[str]:
-    care, notes = care_for(problem), []
-    items = sum(len(lever.items) for lever in problem.levers.values())
-    if items > care.greedy_rounds:
-        notes.append(
-            f"The greedy policy ranks its {items:,} possible actions in {care.greedy_rounds} "
+            f"The greedy policy ranks its {count:,} possible actions in {size.greedy_rounds} "
             "rounds: one at a time at first, then in growing batches."
         )
-    if care.trials < THOROUGH.trials:
-        notes.append(
-            "The network is large, so each simple policy tried fewer ways to spend its money. "
-            "A finer search could improve the policies."
+    for policy in simple_policies(problem, matrix, size):
+        log.info("Tuning the policy %r", LABELS[policy.name])
+        scorer = SpectralScorer(problem, matrix, size.tolerance)
+        tuner = Tuner(problem, policy, scorer, size)
+        tuned = [tuner.best(plan["budget"]) for plan in plans]
+        costs = []
+        if containing := tuner.at_threshold(tuned, scorer.exact):
+            costs.append(sum(spending(problem, tuner.schedule(containing)).values()))
+            tuned = [tuner.or_like(allocation, containing) for allocation in tuned]
+        rows = [scored(problem, s, scorer.log_vector(s)) for s in map(tuner.schedule, tuned)]
+        costs += [row["spent"] for row in rows if row[figure] <= threshold]
+        for plan, row in zip(plans, rows, strict=True):
+            yield policy.name, plan, row | {"threshold_cost": min(costs, default=math.nan)}
+
+
+def _responses(
+    problem: Problem,
+    plans: list[Row],
+    read_plan: Callable[[str], Plan] | None,
+    simulation: Simulation | None,
+    notes: list[str],
+) -> Iterator[tuple[str, Row, Row]]:
+    # Imported here, since the other objectives have no use for the integrators.
+    from epicordon.evidence.policies.responses import lowest_r, response_policies
+    from epicordon.evidence.simulation.replay import replay, schedule_of
+
+    def followed(schedule: Schedule) -> Row:
+        runs = replay(problem, schedule, simulation) if simulation else {}
+        return scored(problem, schedule) | runs
+
+    def if_allowed(name: str, plan: Row, schedule: Schedule) -> Iterator[tuple[str, Row, Row]]:
+        """Doses that are given as they come may fail to meet a minimum in time."""
+        fault = broken_limit(problem, schedule)
+        if sum(spending(problem, schedule).values()) > plan["budget"] * (1 + 1e-9):
+            fault = "Its minimum coverage costs more than the budget."
+        if fault:
+            notes.append(f"The policy {LABELS[name]!r} is left out at {plan['plan']}. {fault}")
+        else:
+            yield name, plan, followed(schedule)
+
+    if read_plan:
+        yield from (
+            ("optimal", p, followed(schedule_of(problem, read_plan(p["plan"])))) for p in plans
         )
-    return notes
+    untouched = followed(problem.constant(problem.no_effort()))
+    yield from (("none", plan, untouched) for plan in plans)
+    size, model, scorer = search_size(problem), problem.model, OutbreakScorer(problem)
+    for policy in response_policies(problem):
+        log.info("Tuning the policy %r", LABELS[policy.name])
+        tuner = Tuner(problem, policy, scorer, size)
+        for plan in plans:
+            yield from if_allowed(policy.name, plan, tuner.schedule(tuner.best(plan["budget"])))
+    for plan in plans:
+        log.info("Solving for the lowest R at %s", plan["plan"])
+        limits = Limits(model.max_iterations, time.monotonic() + (model.time_limit or math.inf))
+        try:
+            schedule, decision = lowest_r(problem, plan["budget"], limits)
+        except EpicordonError as error:
+            notes.append(f"The plan with the lowest R is left out at {plan['plan']}. {error}")
+            continue
+        if decision.status != "optimal":
+            notes.append(f"At {plan['plan']}, the lowest R is the lowest found, and is not proven.")
+        yield from if_allowed("lowest_r", plan, schedule)
 
 
-def _beaten_notes(table: pd.DataFrame, rate_unit: float) -> list[str]:
+def _beaten_notes(problem: Problem, table: pd.DataFrame) -> list[str]:
     """Only a plan that is not proven optimal can be beaten. If one is, say so."""
-    better = table[table["growth_rate"] < table["optimal_growth_rate"] - 1e-6 * rate_unit]
+    figure, label = problem.objective.figure, problem.objective.label
+    own, optimal = table[figure], table[f"optimal_{figure}"]
+    unit = problem.rate_unit if problem.model.objective == "growth" else optimal
+    better = table.assign(own=own, optimal=optimal)[own < optimal - 1e-6 * unit]
     return [
-        f"The policy {row.label!r} beats the plan {row.plan}, which is not proven optimal: its "
-        f"growth rate is {row.growth_rate:.6g} against {row.optimal_growth_rate:.6g}."
-        for row in better.sort_values("growth_rate").drop_duplicates("plan").itertuples()
+        f"The policy {row.label!r} beats the plan {row.plan}, which is not proven to be the best: "
+        f"{label} {row.own:,.6g} against {row.optimal:,.6g}."
+        for row in better.sort_values("own").drop_duplicates("plan").itertuples()
     ]

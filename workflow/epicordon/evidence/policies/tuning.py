@@ -1,7 +1,7 @@
-"""A policy at its fair best: the split of money and the schedules that serve it best."""
+"""The split of money between resources, and the ways to spend it, that serve a policy best."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import permutations
@@ -10,106 +10,180 @@ import numpy as np
 
 from epicordon.base.arrays import Floats
 from epicordon.evidence.policies.rules import Policy
-from epicordon.model.problem import Problem
-from epicordon.numerics.roots import last_within
+from epicordon.evidence.policies.scoring import Scorer
+from epicordon.evidence.policies.search_size import SearchSize
+from epicordon.evidence.policies.spending import EXACT
+from epicordon.model.levers import ResourceLevers
+from epicordon.model.problem import Problem, Schedule
+from epicordon.numerics.roots import least_enough
+from epicordon.planning.tables import spending
 from epicordon.program.effects import Efforts
 
-# Keeps a sum of rounded costs under the budget.
-_MARGIN = 1 - 1e-12
 _FINEST_STEP = 1 / 32
-_THRESHOLD_PRECISION = 1e-7
 _THRESHOLD_ROUNDS = 4
-# The fall in growth rate, in units of mean δ, that earns another round.
-_WORTHWHILE = 1e-5
 
 
 @dataclass(frozen=True)
-class Tactic:
-    """For each lever, its money and which of the policy's schedules spends it."""
+class Allocation:
+    """For each resource, its money beyond what is owed, and the policy's way that spends it."""
 
     money: tuple[float, ...]
-    schedule: tuple[int, ...]
+    way: tuple[int, ...]
 
 
 class Tuner:
-    """Searches a policy's tactics. Each search tries at most `trials` changes to its opening."""
+    """A pattern search among one policy's allocations, on estimated scores."""
 
-    def __init__(self, problem: Problem, policy: Policy, trials: int) -> None:
-        self._problem, self._policy, self._trials = problem, policy, trials
-        levers = problem.levers.values()
-        self._full = np.array([lever.cost(lever.reach).sum() for lever in levers])
-        self._room = np.minimum(self._full, [np.inf if v.cap is None else v.cap for v in levers])
-        self._rates: dict[Tactic, float] = {}
-        self._log_vector: Floats | None = None
-        self._effort = lru_cache(maxsize=24)(self._lever_effort)
+    def __init__(self, problem: Problem, policy: Policy, scorer: Scorer, size: SearchSize) -> None:
+        self._problem, self._policy, self._scorer, self._size = problem, policy, scorer, size
+        ranges = [self._range(k, levers) for k, levers in enumerate(problem.levers.values())]
+        self._owed, self._full, most = np.reshape(ranges, (-1, 3)).T
+        self._room = np.maximum(most - self._owed, 0)
+        self._scores: dict[Allocation, float] = {}
+        self._known_above: dict[Allocation, float] = {}
+        self._trials = 0
+        self._effort = lru_cache(maxsize=24 if size.trials else 6)(self._resource_effort)
 
-    def efforts(self, tactic: Tactic) -> Efforts:
-        choices = zip(self._problem.levers, tactic.schedule, tactic.money, strict=True)
-        return {name: self._effort(k, *choice) for k, (name, *choice) in enumerate(choices)}
+    def schedule(self, allocation: Allocation, precision: float = EXACT) -> Schedule:
+        plain = self._plain(allocation)
+        choices = zip(self._problem.levers, plain.way, plain.money, strict=True)
+        efforts = {n: self._effort(k, *rest, precision) for k, (n, *rest) in enumerate(choices)}
+        return self._in_periods(efforts)
 
-    def growth_rate(self, tactic: Tactic) -> float:
-        if tactic not in self._rates:
-            found = self._problem.growth(self.efforts(tactic), self._log_vector)
-            self._rates[tactic], self._log_vector = found.upper, found.log_vector
-        return self._rates[tactic]
+    def score(self, allocation: Allocation, to_beat: float = math.inf) -> float:
+        """The estimate, or infinity if it is clearly above `to_beat`."""
+        plain = self._plain(allocation)
+        if plain not in self._scores and to_beat > self._known_above.get(plain, -math.inf):
+            self._trials += 1
+            score = self._scorer.estimate(self._trial(plain), to_beat)
+            if score < math.inf:
+                self._scores[plain] = score
+            self._known_above[plain] = to_beat
+        return self._scores.get(plain, math.inf)
 
-    def best(self, budget: float, known: Tactic | None = None) -> Tactic:
-        """The tactic with the lowest growth rate that a pattern search finds for this budget."""
-        budget = min(budget, self._room.sum())
-        tactic = known or self._opening(budget)
-        step, last_trial = 1 / 4, len(self._rates) + self._trials
+    def best(self, budget: float) -> Allocation:
+        return self._improved(self._opening(max(budget - self._owed.sum(), 0)))
+
+    def or_like(self, allocation: Allocation, other: Allocation) -> Allocation:
+        """The allocation, unless its money does better when it is spent as `other` spends."""
+        found = self._lowest([allocation, self._resized(other, sum(allocation.money))])
+        return found if found == allocation else self._improved(found)
+
+    def at_threshold(
+        self, tuned: Iterable[Allocation], exact: Callable[[Schedule], float]
+    ) -> Allocation | None:
+        """The cheapest allocation found whose `exact` score is at most 0, or None.
+
+        The search starts from the one of the `tuned` allocations that is closest to that.
+        """
+        tuned, most, slack = list(tuned), float(self._room.sum()), self._size.tolerance
+        nothing = self._resized(self._opening(0), 0)
+        if all(self.score(each) <= slack for each in tuned) and exact(self.schedule(nothing)) <= 0:
+            return nothing
+        if not most:
+            return None
+        starts = [each for each in tuned if any(each.money)] or [self.best(most / 2)]
+        found = min(starts, key=lambda each: abs(self.score(each)))
+        opened_at = sum(found.money)
+        for _ in range(_THRESHOLD_ROUNDS):
+            money = self._least_money(found, lambda a: self.score(a) + slack, 2 * slack, 0.3)
+            money = most if math.isnan(money) else money
+            before = self._resized(found, money)
+            found = self._improved(before)
+            # What suited quite another amount may be a poor place to start from.
+            if abs(math.log(money / opened_at)) > 0.05:
+                found, opened_at = (
+                    self._lowest([found, self._improved(self._opening(money))]),
+                    money,
+                )
+            if self.score(found) > self.score(before) - slack:
+                break
+        if self.score(found) > 10 * slack:
+            return None
+        money = self._least_money(
+            found, lambda a: exact(self.schedule(a)), self._size.threshold_slack, 10 * slack
+        )
+        return None if math.isnan(money) else self._resized(found, money)
+
+    def _least_money(
+        self, start: Allocation, score: Callable[[Allocation], float], slack: float, stride: float
+    ) -> float:
+        guess, most = sum(start.money), float(self._room.sum())
+        return least_enough(lambda m: score(self._resized(start, m)), guess, most, slack, stride)
+
+    def _improved(self, allocation: Allocation) -> Allocation:
+        step, last_trial = 1 / 4, self._trials + self._size.trials
+        tangent: tuple[Allocation, Efforts | None] | None = None
         while step >= _FINEST_STEP:
-            to_beat = self.growth_rate(tactic) - 1e-9 * self._problem.rate_unit
-            for rival in self._neighbours(tactic, step * budget):
-                if len(self._rates) >= last_trial:
-                    return tactic
-                if self.growth_rate(rival) < to_beat:
-                    tactic = rival
+            for rival in self._neighbours(allocation, step * sum(allocation.money)):
+                if self._trials >= last_trial:
+                    return allocation
+                to_beat = self.score(allocation) - self._size.tolerance / 10
+                if self._known_above.get(rival, -math.inf) < to_beat:
+                    if tangent is None or tangent[0] != allocation:
+                        tangent = allocation, self._scorer.slopes(self._trial(allocation))
+                    if self._leads_uphill(allocation, rival, tangent[1]):
+                        self._known_above[rival] = to_beat
+                if self.score(rival, to_beat) < to_beat:
+                    allocation = rival
                     break
             else:
                 step /= 2
-        return tactic
+        return allocation
 
-    def threshold_cost(self, guess: float) -> float:
-        """The least money with which the policy brings the growth rate to 0, or NaN.
+    def _leads_uphill(self, start: Allocation, end: Allocation, slopes: Efforts | None) -> bool:
+        """A convex score lies above its tangent, so such a move need not be scored."""
+        if slopes is None:
+            return False
+        before, after = self._trial(start)[0], self._trial(end)[0]
+        changed = [name for name in before if after[name] is not before[name]]
+        return sum(slopes[name] @ (after[name] - before[name]) for name in changed) <= 0
 
-        The search starts from the tactic that is best for the money in `guess`, which may be NaN.
-        """
-        if self.growth_rate(self.best(0)) <= 0:
-            return 0.0
-        most = float(self._room.sum())
-        saturated = self.best(most)
-        if self.growth_rate(saturated) > 0:
-            return math.nan
-        cost, tactic = most, self.best(most / 2 if math.isnan(guess) else guess)
-        if self.growth_rate(self._resized(tactic, most)) > 0:
-            tactic = saturated
-        for _ in range(_THRESHOLD_ROUNDS):
-            cost = self._least_money(tactic, cost)
-            at_threshold = self._resized(tactic, cost)
-            # A tactic that suited another amount may be a poor place to start from.
-            tactic = min(self.best(cost, at_threshold), self.best(cost), key=self.growth_rate)
-            if self.growth_rate(tactic) > -_WORTHWHILE * self._problem.rate_unit:
-                break
-        return cost
+    def _opening(self, money: float) -> Allocation:
+        """The best way for the policy's own split or an even one, then the best split."""
+        count, own, ways = len(self._room), self._policy.own_split, self._policy.ways
+        splits = [self._divide(money, shares) for shares in (np.ones(count), *np.eye(count))]
+        first = self._divide(money, own(money)) if own else splits[0]
+        alike = range(max(map(len, ways), default=1))
+        found = self._lowest(
+            Allocation(first, tuple(min(k, len(each) - 1) for each in ways)) for k in alike
+        )
+        return self._lowest(replace(found, money=split) for split in (first, *splits))
 
-    def _least_money(self, tactic: Tactic, enough: float) -> float:
-        return least_containing(lambda m: self.growth_rate(self._resized(tactic, m)), enough)
+    def _lowest(self, allocations: Iterable[Allocation]) -> Allocation:
+        best, *rivals = dict.fromkeys(allocations)
+        for rival in rivals:
+            if self.score(best) > self.score(rival, self.score(best)):
+                best = rival
+        return best
 
-    def _lever_effort(self, lever: int, schedule: int, money: float) -> Floats:
-        chosen = self._policy.schedules[lever][schedule]
-        return chosen.lever.reach if money >= self._full[lever] else chosen.effort(money * _MARGIN)
+    def _neighbours(self, allocation: Allocation, step: float) -> Iterator[Allocation]:
+        rivals = []
+        for giver, taker in permutations(range(len(self._room)), 2):
+            money = list(allocation.money)
+            moved = min(step, money[giver], self._room[taker] - money[taker])
+            money[giver] -= moved
+            money[taker] = min(money[taker] + moved, self._room[taker])
+            rivals.append(replace(allocation, money=tuple(money)))
+        for k, ways in enumerate(self._policy.ways):
+            for other in range(len(ways)):
+                chosen = (*allocation.way[:k], other, *allocation.way[k + 1 :])
+                rivals.append(replace(allocation, way=chosen))
+        plain = self._plain(allocation)
+        return (rival for rival in rivals if self._plain(rival) != plain)
 
-    def _resized(self, tactic: Tactic, budget: float) -> Tactic:
-        return replace(tactic, money=self._divide(budget, np.array(tactic.money)))
+    def _resized(self, allocation: Allocation, money: float) -> Allocation:
+        if math.isclose(money, sum(allocation.money), rel_tol=1e-15):
+            return allocation
+        return replace(allocation, money=self._divide(money, np.array(allocation.money)))
 
-    def _divide(self, budget: float, shares: Floats) -> tuple[float, ...]:
+    def _divide(self, total: float, shares: Floats) -> tuple[float, ...]:
         """Divide in proportion to `shares`. What one resource cannot take goes to the others."""
-        full = np.full(len(shares), budget >= self._room.sum())
+        full = np.full(len(shares), total >= self._room.sum())
         money = self._room.copy()
         while not full.all():
             open_shares = shares[~full] if shares[~full].any() else np.ones((~full).sum())
-            left = max(budget - self._room[full].sum(), 0)
+            left = max(total - self._room[full].sum(), 0)
             money[~full] = left * (open_shares / open_shares.sum())
             if (money <= self._room).all():
                 break
@@ -117,35 +191,36 @@ class Tuner:
             money[full] = self._room[full]
         return tuple(money.tolist())
 
-    def _opening(self, budget: float) -> Tactic:
-        """The best schedule for the policy's own split or an even one, then the best split."""
-        count, own = len(self._room), self._policy.own_split
-        splits = [self._divide(budget, shares) for shares in (np.ones(count), *np.eye(count))]
-        first = self._divide(budget, own(budget)) if own else splits[0]
-        schedules = range(max(map(len, self._policy.schedules), default=1))
-        tactic = min((Tactic(first, (k,) * count) for k in schedules), key=self.growth_rate)
-        return min((replace(tactic, money=m) for m in (first, *splits)), key=self.growth_rate)
+    def _plain(self, allocation: Allocation) -> Allocation:
+        """With no money, all ways are the same."""
+        if all(allocation.money):
+            return allocation
+        ways = zip(allocation.way, allocation.money, strict=True)
+        return Allocation(allocation.money, tuple(way if money else 0 for way, money in ways))
 
-    def _neighbours(self, tactic: Tactic, step: float) -> Iterator[Tactic]:
-        for giver, taker in permutations(range(len(self._room)), 2):
-            money = list(tactic.money)
-            moved = min(step, money[giver], self._room[taker] - money[taker])
-            money[giver] -= moved
-            money[taker] = min(money[taker] + moved, self._room[taker])
-            yield replace(tactic, money=tuple(money))
-        for lever, schedules in enumerate(self._policy.schedules):
-            for other in range(len(schedules)):
-                chosen = (*tactic.schedule[:lever], other, *tactic.schedule[lever + 1 :])
-                yield replace(tactic, schedule=chosen)
+    def _trial(self, allocation: Allocation) -> Schedule:
+        return self.schedule(allocation, self._size.tolerance)
 
+    def _resource_effort(self, resource: int, way: int, money: float, precision: float) -> Floats:
+        owed = self._owed[resource]
+        # Just under the money, so that a sum of rounded costs stays within the budget.
+        total = math.inf if money >= self._full[resource] - owed else (owed + money) * (1 - 1e-12)
+        return self._policy.ways[resource][way].effort(total, precision)
 
-def least_containing(growth_rate: Callable[[float], float], enough: float) -> float:
-    """The least x at which a falling `growth_rate` is at most 0, given that `enough` is one."""
+    def _range(self, resource: int, levers: ResourceLevers) -> tuple[float, float, float]:
+        """What the resource costs with no money to spare, with no end of it, and within its cap."""
+        name, ways = levers.resource, self._policy.ways[resource]
 
-    def after_shrinking(log_factor: float) -> float:
-        return growth_rate(enough * math.exp(-log_factor))
+        def cost(effort: Floats) -> float:
+            alone = replace(self._problem, levers={name: levers})
+            return spending(alone, self._in_periods({name: effort}))[name]
 
-    near, far = 0.0, 1.0
-    while far < 200 and after_shrinking(far) <= 0:
-        near, far = far, 2 * far
-    return enough * math.exp(-last_within(after_shrinking, near, far, _THRESHOLD_PRECISION))
+        owed = cost(ways[0].effort(0.0)) if levers.stock else 0.0
+        full = max(cost(way.effort(math.inf)) for way in (ways if levers.discrete else ways[-1:]))
+        return owed, full, full if levers.cap is None else min(full, levers.cap)
+
+    def _in_periods(self, efforts: Efforts) -> Schedule:
+        return [
+            {name: x[period] if x.ndim > 1 else x for name, x in efforts.items()}
+            for period in range(len(self._problem.period_ends))
+        ]
