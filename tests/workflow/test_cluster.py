@@ -11,15 +11,15 @@ import pandas as pd
 import pytest
 
 from epicordon.pipeline.scheduling.requests import is_small, requests
-from epicordon.pipeline.scheduling.work import Work
+from epicordon.pipeline.scheduling.work import Load, Work
 from epicordon.settings.network import NetworkSettings
 from workflow_runs import pair_config, pair_growth, run_workflow, workflow_command, write_config
 
 on_slurm = pytest.mark.skipif("EPICORDON_TEST_SLURM" not in os.environ, reason="needs with-slurm")
 
 
-def solve_requests(folder, edges, plans=1, attempt=1, objective="growth"):
-    table, work = folder / "edges.parquet", Work("solve", "", solves={objective: plans})
+def solve_requests(folder, edges, plans=1, attempt=1, **load):
+    table, work = folder / "edges.parquet", Work("solve", "", plans=plans, load=Load(**load))
     pd.DataFrame({"weight": np.ones(edges)}).to_parquet(table)
     asks = requests(SimpleNamespace(work_of=lambda rule, wildcards: work), None)
     return {name: ask(None, {"network": [table]}, attempt) for name, ask in asks.items()}
@@ -31,6 +31,15 @@ def test_requests_follow_the_networks_size_and_double_on_a_retry(tmp_path):
     assert solve_requests(tmp_path, 2000, attempt=3) == {key: 4 * small[key] for key in small}
     batch = solve_requests(tmp_path, 1_000_000, plans=50)
     assert batch["mem_mb"] == large["mem_mb"] and batch["runtime"] > 20 * large["runtime"]
+
+
+def test_requests_grow_with_cases_and_periods_and_for_a_response(tmp_path):
+    plain, cases, response, schedule = (
+        solve_requests(tmp_path, 1_000_000, **load)
+        for load in ({}, {"cases": 3}, {"responds": True}, {"responds": True, "periods": 4})
+    )
+    assert cases["mem_mb"] > 2 * plain["mem_mb"] and cases["runtime"] > 2 * plain["runtime"]
+    assert schedule["runtime"] > 2 * response["runtime"] > 4 * plain["runtime"]
 
 
 def test_only_small_networks_have_their_solves_grouped(tmp_path):

@@ -3,7 +3,6 @@
 import json
 import math
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
@@ -16,13 +15,15 @@ from epicordon.base.names import parse_plan_name
 from epicordon.pipeline.scheduling.fingerprint import plugin_digests
 from epicordon.pipeline.scheduling.requests import is_small
 from epicordon.pipeline.scheduling.run import Run
-from epicordon.pipeline.scheduling.work import Work
+from epicordon.pipeline.scheduling.work import Work, load_of
 from epicordon.settings.config import Config
 from epicordon.settings.grid import Point
 from epicordon.settings.model import Model
 
 # A scenario with more plans than this solves them in batches.
 MOST_SINGLE_SOLVES = 24
+# Two with a threshold, and about this many to find the bend of a curve without one.
+_SOLVES_TO_CHOOSE = 6
 _GROUP = "small_solves"
 _SWEPT = {*Model.model_fields, "network", "budgets", "targets", "grid"}
 
@@ -63,9 +64,9 @@ class Jobs:
         return Work("download_world", "resources/world/routes.parquet")
 
     def choose_budgets(self, wildcards: Any) -> Work:
-        points = list(self.settings.scenarios[wildcards.scenario].points)
-        # Each point takes two solves.
-        return self._solving("budgets", wildcards.scenario, ".auto/budgets.json", points * 2)
+        points = self.settings.scenarios[wildcards.scenario].points
+        solves = [name for name in points for _ in range(_SOLVES_TO_CHOOSE)]
+        return self._solving("budgets", wildcards.scenario, ".auto/budgets.json", solves)
 
     def solve(self, wildcards: Any) -> Work:
         name, (point, question) = wildcards.scenario, parse_plan_name(wildcards.plan)
@@ -77,7 +78,7 @@ class Jobs:
             settings | question,
             self.network_inputs(name),
             model.plugin_files(),
-            solves=objectives([model]),
+            load=load_of([model]),
         )
 
     def solve_batch(self, wildcards: Any) -> Work:
@@ -93,6 +94,8 @@ class Jobs:
             return None
         if not self._run.is_planning:
             return _GROUP if len(workflow.dag_settings.target_jobs) > 1 else None
+        if self.settings.scenarios[wildcards.scenario].objective == "infections":
+            return None
         small = (
             is_small(self.settings.networks[name], self._run.real_path(network_files([name])[0]))
             for name in self.network_names(wildcards.scenario)
@@ -146,7 +149,8 @@ class Jobs:
             self.network_inputs(scenario) | inputs,
             _plugins(models.values()),
             files,
-            objectives(models.values()),
+            len(models),
+            load_of(models.values()),
         )
 
     def network_inputs(self, scenario: str) -> dict[str, list[str]]:
@@ -195,7 +199,8 @@ class Jobs:
             self._network_settings(scenario) | settings,
             self.network_inputs(scenario),
             _plugins(models.values()),
-            solves=objectives(models[name] for name in points),
+            plans=len(points),
+            load=load_of(models.values()),
         )
 
     def _point(self, scenario: str, name: str) -> Point:
@@ -219,11 +224,6 @@ def in_scenario(scenario: str, file: str) -> str:
 def network_files(networks: Iterable[str]) -> list[str]:
     tables = ("edges", "nodes", "components")
     return [f"results/networks/{name}/{table}.parquet" for name in networks for table in tables]
-
-
-def objectives(models: Iterable[Model]) -> dict[str, int]:
-    """How many of the models have each objective."""
-    return Counter(model.objective for model in models)
 
 
 def batches(plans: list[str]) -> list[list[str]]:

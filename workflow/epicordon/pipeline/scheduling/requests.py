@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from epicordon.base.digests import locate
 from epicordon.pipeline.scheduling.run import Rule, Run
-from epicordon.pipeline.scheduling.work import Work
+from epicordon.pipeline.scheduling.work import Load, Work
 from epicordon.settings.network import NetworkSettings
 
 _BASE_MEGABYTES = 1000
@@ -31,14 +31,19 @@ _NEEDS = {
     "budgets": Need(3000, 600),
 }
 _OTHER_NEEDS = Need(3000, 3600)
+_SOLVING = ("solve", "budgets", "compare", "evaluate")
+_RESPONSE_FACTOR = 10
 
 
-def request(stage: str, edges: float, plans: int) -> Need:
+def request(stage: str, edges: float, plans: int, load: Load) -> Need:
     """What a job asks for at its first attempt."""
     need, millions = _NEEDS.get(stage, _OTHER_NEEDS), edges / 1e6
+    if stage not in ("ingest", "components"):
+        millions *= load.cases
+    slowing = _RESPONSE_FACTOR * load.periods if load.responds and stage in _SOLVING else 1
     return Need(
-        _BASE_MEGABYTES + need.megabytes * millions,
-        _BASE_SECONDS + plans * (1 + need.seconds * millions),
+        _BASE_MEGABYTES + need.megabytes * millions * math.sqrt(load.periods),
+        _BASE_SECONDS + plans * slowing * (1 + need.seconds * millions),
     )
 
 
@@ -48,10 +53,10 @@ def requests(run: Run, rule: Rule) -> dict[str, Callable[..., int]]:
     def need(wildcards: Any, input: Any) -> Need:
         work = run.work_of(rule, wildcards)
         if work is None:
-            return request("", 0, 1)
+            return request("", 0, 1, Load())
         sweep = input.get("sweep")
-        plans = _stored_rows(Path(sweep[0])) if sweep else sum(work.solves.values())
-        return request(work.stage, _edges(input, work), plans or 1)
+        plans = _stored_rows(Path(sweep[0])) if sweep else work.plans
+        return request(work.stage, _edges(input, work), plans, work.load)
 
     def mem_mb(wildcards: Any, input: Any, attempt: int) -> int:
         return math.ceil(need(wildcards, input).megabytes) * 2 ** (attempt - 1)
@@ -72,10 +77,10 @@ def is_small(network: NetworkSettings, stored_edges: Path | str) -> bool:
 
 
 def _edges(input: Any, work: Work) -> float:
-    """The size of all the networks that a job reads."""
+    """The size of the largest network that a job reads."""
     files = [Path(file) for name in ("network", "other_networks") for file in input.get(name, ())]
     stored = [_stored_rows(file) for file in files if file.name == "edges.parquet"]
-    return sum(stored) if stored else sum(_rows_at_most(locate(file)) for file in work.files)
+    return max(stored) if stored else sum(_rows_at_most(locate(file)) for file in work.files)
 
 
 def _stored_rows(table: Path) -> int:

@@ -3,7 +3,18 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from epicordon.settings.model import Model
+
+
+class Load(NamedTuple):
+    """What makes a model heavier than the size of its network says."""
+
+    cases: int = 1
+    periods: int = 1
+    responds: bool = False
+    """Whether it minimises infections, for which each step of a solve simulates the outbreak."""
 
 
 @dataclass(frozen=True)
@@ -19,5 +30,15 @@ class Work:
     plugins: Collection[Path] = ()
     files: Sequence[Path | str] = ()
     """The user's files that it reads."""
-    solves: dict[str, int] = field(default_factory=dict)
-    """How many plans it covers under each objective, from which its time is judged."""
+    plans: int = 1
+    """How many plans it covers, unless it reads a sweep."""
+    load: Load = Load()
+
+
+def load_of(models: Collection[Model]) -> Load:
+    """That of the heaviest."""
+    return Load(
+        max(len(model.cases) or 1 for model in models),
+        max(model.schedule.count(model.horizon()) if model.schedule else 1 for model in models),
+        any(model.objective == "infections" for model in models),
+    )
