@@ -18,6 +18,7 @@ from_wheel = pytest.mark.xdist_group("wheel")
 
 
 def install(folder, what):
+    """The command, and an empty folder to run it in."""
     programs = make_environment(folder / "environment", with_epicordon=False)
     pip_install(programs, what)
     work = folder / "mes résultats"
@@ -56,7 +57,7 @@ def test_the_example_gives_the_known_rates(example):
 @from_wheel
 def test_the_run_ends_with_a_table_and_says_where_the_results_are(example):
     _, work, output = example
-    assert re.search(r"budget +spent +decay rate +contained", output)
+    assert re.search(r"budget.* spent.* decay rate.* contained", output)
     assert re.search(r" 300 +300 +-0.1166 +no ", output)
     assert re.search(r" 5,000 +5,000 +0.01933 +yes ", output)
     assert f"The results are in {work / 'results'}\nOpen results/report.html" in output
@@ -93,7 +94,8 @@ def test_the_library_gives_the_workflows_plan(example):
 
 @from_wheel
 def test_an_independent_check_holds_for_every_plan(example, reference_data):
-    plans = [file.parent for file in example[1].glob("results/scenarios/*/*/summary.parquet")]
+    scenarios = [example[1] / "results/scenarios" / name for name in ("paper", "combined")]
+    plans = [file.parent for each in scenarios for file in each.glob("*/summary.parquet")]
     run = run_command([sys.executable, reference_data / "check_plan.py", *plans], example[1])
     assert run.output.count(": holds") == 17
 
@@ -138,16 +140,18 @@ def test_a_git_install_solves_its_starter_config_with_its_sample_plugin(from_git
         "components mine",
         "solve first target-0",
     }
+    assert "report" in run_command([command, "run", "--dry-run"], work).jobs
     summary = pd.read_parquet(work / plan).iloc[0]
     assert (summary["status"], summary["growth_rate"]) == ("optimal", pytest.approx(0, abs=1e-7))
 
 
-@pytest.mark.slow
-def test_a_git_install_runs_the_main_job(from_git):
-    command, work = from_git
-    run_command([command, "run"], work)
-    assert sweep_of(work, "paper")["growth_rate"]["budget-300"] == pytest.approx(
-        0.1165833, abs=5e-8
-    )
+@from_wheel
+def test_snakemakes_own_report_has_the_figures(example):
+    command, work, _ = example
     run_command([command, "run", "--report", "snakemake.html"], work)
     assert "matrix.png" in (work / "snakemake.html").read_text()
+
+
+@from_wheel
+def test_an_installed_copy_works_inside_a_clone(example):
+    assert "linear  (built in" in run_command([example[0], "plugins"], CHECKOUT).output

@@ -2,11 +2,10 @@
 
 import os
 import shutil
-import sys
 
 import pytest
 
-from workflow_runs import CHECKOUT, pair_config, run_command, write_config
+from workflow_runs import CHECKOUT, pair_config, run_snakemake, write_config
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reruns")]
 
@@ -18,6 +17,7 @@ AFTER_SWEEP = {
 }
 SCENARIO = {name: SOLVES[name] | AFTER_SWEEP[name] | {f"threshold {name}"} for name in SOLVES}
 EVERYTHING = NETWORK | SCENARIO["s"] | SCENARIO["own"]
+DRAWING = {"figures s", "figures own", "report"}
 
 
 class Project:
@@ -34,9 +34,8 @@ class Project:
         return config
 
     def run(self, *arguments):
-        start = [sys.executable, "-c", "from epicordon.cli.main import main; main()", "run"]
-        environment = os.environ | {"PYTHONPATH": str(self.product / "workflow")}
-        return run_command([*start, *arguments], self.folder, env=environment)
+        options = ["--cores", "2", "--snakefile", self.product / "Snakefile"]
+        return run_snakemake(self.folder, *arguments, *options, library=self.library.parent)
 
     def stale_jobs(self):
         return self.run("--dry-run").jobs
@@ -65,6 +64,9 @@ def finished(tmp_path_factory):
     for name in ("Snakefile", "profiles"):
         shutil.copy(CHECKOUT / name, project.product, follow_symlinks=False)
     shutil.copytree(CHECKOUT / "config/starter/plugins", project.folder / "plugins")
+    (project.folder / "plugins/_helper.py").touch()
+    with (project.folder / "plugins/sample_cost.py").open("a") as plugin:
+        plugin.write("from . import _helper\n")
     write_config(project.folder, project.config())
     shutil.copy(project.root / "pair.csv", project.folder / "mes données.csv")
     assert project.run().jobs == EVERYTHING
@@ -79,7 +81,7 @@ def project(finished, tmp_path):
 
 def test_nothing_reruns_after_a_move_or_a_change_that_changes_nothing(project):
     project.change("scenarios/s/budgets", ["9e0", 1.0, 1])
-    edit(project.library / "cli.py")
+    edit(project.library / "cli/main.py")
     edit(project.product / "plugins" / "quadratic.py")
     assert "Nothing to be done" in project.run().output
 
@@ -107,9 +109,10 @@ def test_a_changed_setting(project, path, value, stale):
     [
         ("folder", "mes données.csv", EVERYTHING),
         ("folder", "plugins/sample_cost.py", SCENARIO["own"]),
+        ("folder", "plugins/_helper.py", SCENARIO["own"]),
         ("product", "plugins/power.py", SCENARIO["s"]),
-        ("library", "solvers/newton.py", EVERYTHING - NETWORK),
-        ("library", "figures/style.py", {"figures s", "figures own", "report"}),
+        ("library", "solvers/interior/newton.py", EVERYTHING - NETWORK),
+        ("library", "report/figures/style.py", DRAWING),
     ],
     ids=lambda given: given if isinstance(given, str) else "",
 )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from epicordon.base.digests import locate
 from epicordon.pipeline.scheduling.run import Rule, Run
-from epicordon.pipeline.scheduling.work import Load, Work
+from epicordon.pipeline.scheduling.work import LIGHTEST, Load, Work
 from epicordon.settings.network import NetworkSettings
 
 _BASE_MEGABYTES = 1000
@@ -35,7 +35,7 @@ _SOLVING = ("solve", "budgets", "compare", "evaluate")
 _RESPONSE_FACTOR = 10
 
 
-def request(stage: str, edges: float, plans: int, load: Load) -> Need:
+def request(stage: str, edges: float, plans: int, load: Load = LIGHTEST) -> Need:
     """What a job asks for at its first attempt."""
     need, millions = _NEEDS.get(stage, _OTHER_NEEDS), edges / 1e6
     if stage not in ("ingest", "components"):
@@ -53,7 +53,7 @@ def requests(run: Run, rule: Rule) -> dict[str, Callable[..., int]]:
     def need(wildcards: Any, input: Any) -> Need:
         work = run.work_of(rule, wildcards)
         if work is None:
-            return request("", 0, 1, Load())
+            return request("", 0, 1)
         sweep = input.get("sweep")
         plans = _stored_rows(Path(sweep[0])) if sweep else work.plans
         return request(work.stage, _edges(input, work), plans, work.load)

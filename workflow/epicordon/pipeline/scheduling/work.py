@@ -17,6 +17,9 @@ class Load(NamedTuple):
     """Whether it minimises infections, for which each step of a solve simulates the outbreak."""
 
 
+LIGHTEST = Load()
+
+
 @dataclass(frozen=True)
 class Work:
     """A job gets only the settings that it reads, so that no other change reruns it."""
@@ -32,7 +35,7 @@ class Work:
     """The user's files that it reads."""
     plans: int = 1
     """How many plans it covers, unless it reads a sweep."""
-    load: Load = Load()
+    load: Load = LIGHTEST
 
 
 def load_of(models: Collection[Model]) -> Load:
