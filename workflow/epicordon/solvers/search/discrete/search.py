@@ -125,7 +125,9 @@ class _Search(Generic[Plan]):
         """Try what the integer program proposes, until it has nothing left to propose."""
         trials, work = self.trials, _INTEGER_WORK
         for _ in range(_MOST_PROPOSALS):
-            if self._closed() or not trials.within(1.5):
+            # With the work done, a program that is still small may yet raise the bound.
+            last = not trials.within(1.5)
+            if self._closed() or self.question.out_of_time() or (last and len(trials.cuts) > 400):
                 return
             saving = trials.meets_target(trials.best) and not self.cheapest
             money, value = trials.money() * (1 - SAME_COST * saving), self._sought(saving)
@@ -142,6 +144,8 @@ class _Search(Generic[Plan]):
                 self.cheapest = proposal.bound > money
             else:
                 self.bound = max(self.bound, min(proposal.bound, value))
+            if last:
+                return
             if proposal.selection is not None:
                 pool = Pool(self.options, trials.cuts, candidates, money)
                 self._explore(proposal.selection, pool, saving)
