@@ -93,7 +93,7 @@ class Master:
         fees = options.takes_fees[:, member[payers]] * options.fee[payers]
         limits = np.c_[options.usage[:, candidates], fees, np.zeros((len(fees), 2))]
         limits[0, -1] = -money_unit
-        most: Floats = np.r_[0, options.most[1:]]
+        most: Floats = np.r_[-options.owed, options.most[1:]]
         unit = np.r_[money_unit, np.where(most[1:] > 0, most[1:] / _LIMIT, 1)]
 
         # Each lever takes at most one option, and none unless its fee is paid.

@@ -54,6 +54,9 @@ class Options:
         self.row, self.lever, self.payer, self.effort, self.cost, self.opens = columns
         self.fee, self.lever_count, self.count = np.concatenate(fees), levers, start
         self.usage, self.most, self.takes_fees = self._limits()
+        others = [block for block in self.blocks.values() if not block.discrete]
+        self.owed = float(sum(block.curve.at(block.low)[block.low > 0].sum() for block in others))
+        """What the blocks without options must spend."""
         self.forced = np.concatenate([self.blocks[name].low > 0 for name in self.spans])
         lowest = np.unique(self.lever, return_index=True)[1]
         self.required = lowest[self.forced[self.lever[lowest]]]
@@ -109,7 +112,9 @@ class Options:
 
     def room(self, selection: Indices, money: float) -> Floats:
         # Three levels at 0.1 must fit a budget of 0.3.
-        return np.r_[money, self.most[1:]] * (1 + 1e-14) - self.used(selection)
+        return np.r_[money * (1 + 1e-14) - self.owed, self.most[1:] * (1 + 1e-14)] - self.used(
+            selection
+        )
 
     def fits(self, selection: Indices, money: float) -> bool:
         complete = self.forced[self.lever[selection]].sum() == self.forced.sum()
