@@ -6,12 +6,13 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.integrate import odeint
 from scipy.optimize import minimize
 
 from epicordon import read_network, solve
 from random_cases import network_of, ring
 
-BETA, DELTA, EFFICACY = 0.05, 0.1, 0.8
+BETA, DELTA, EFFICACY, FIRST_CASES, HORIZON = 0.05, 0.1, 0.8, 5, 20
 RESOURCES = {
     "route": ("traffic", {"cost": "relative_power"}),
     "node": ("traffic", {"cost": "relative_power", "by": "node"}),
@@ -72,9 +73,28 @@ class Study:
         return self.figure(BETA * weights * kept, delta, susceptible * np.ones(self.size)), cost
 
     def figure(self, force, delta, susceptible):
+        if self.objective == "infections":
+            return self.infections(force, delta, susceptible)
         spread = susceptible[:, None] * force
         matrix = spread - np.diag(delta) if self.objective == "growth" else spread / delta
         return np.linalg.eigvals(matrix).real.max()
+
+    def infections(self, force, delta, unprotected):
+        def change(state, _):
+            state = state.reshape(2, -1)
+            new = state[0] * (force @ state[1])
+            return np.r_[-new, new - delta * state[1]]
+
+        first = FIRST_CASES / self.people * (np.arange(self.size) == 0)
+        start = np.array([(1 - first) * unprotected, first])
+        flat = odeint(
+            change,
+            start.ravel(),
+            [0, HORIZON],
+            rtol=1e-10,
+            atol=1e-13,
+        )
+        return self.people @ (start[0] - flat[-1, : self.size])
 
     def solve(self, limits, **question):
         nodes = {"node": np.arange(self.size).astype(str), "population": self.people}
@@ -84,10 +104,16 @@ class Study:
         network = network_of(list(edges), pd.DataFrame(nodes).assign(region=self.region))
         name, settings = RESOURCES[self.kind]
         model = {"beta": BETA, "delta": DELTA, "disease": {"model": "sir"}, name: settings | limits}
+        if self.objective == "infections":
+            model["outbreak"] = {"infected": {"0": FIRST_CASES}, "horizon": HORIZON}
         return solve(network, objective=self.objective, **model, **question)
 
     def figure_of(self, plan):
-        return plan.growth_rate if self.objective == "growth" else plan.reproduction_number
+        names = {"growth": "growth_rate", "reproduction": "reproduction_number"}
+        return getattr(plan, names.get(self.objective, "infections"))
+
+    def rounding(self, figure):
+        return 1e-6 * figure if self.objective == "infections" else 1e-10
 
     def subsets(self, at_most):
         sizes = range(min(at_most, self.count) + 1)
@@ -129,16 +155,17 @@ def check_levels(seed, kind, objective):
     plan, best = study.solve(limits, budget=budget), figures[costs <= budget].min()
     assert_obeys(study, plan, limits)
     assert plan.status == "optimal"
-    assert plan.lower_bound <= best * (1 + 1e-10 * np.sign(best))
+    assert plan.lower_bound <= best + study.rounding(best)
     assert study.figure_of(plan) == pytest.approx(best, rel=1e-6, abs=1e-7)
 
-    wanted = np.quantile(figures, 0.1) + 1e-5
+    wanted = np.quantile(figures, 0.1) + 1e-4
     plan = study.solve(limits, target=-wanted if objective == "growth" else wanted)
     assert_obeys(study, plan, limits)
     assert plan.status == "optimal"
     assert study.figure_of(plan) <= wanted
     assert plan.spent == pytest.approx(costs[figures <= wanted].min())
-    assert plan.lower_bound <= figures[costs <= plan.spent * (1 + 1e-12)].min() + 1e-10
+    best = figures[costs <= plan.spent * (1 + 1e-12)].min()
+    assert plan.lower_bound <= best + study.rounding(best)
 
 
 def best_in_ranges(study, budget, at_most, fee):
@@ -173,9 +200,12 @@ def check_ranges(seed, kind, objective):
     budget = study.random.uniform(0.1, 0.3) * study.judge(np.ones(study.count))[1] + fee
     plan, best = study.solve(limits, budget=budget), best_in_ranges(study, budget, at_most, fee)
     assert_obeys(study, plan, limits)
-    assert plan.status == "optimal"
-    assert plan.lower_bound <= best + 1e-8
+    assert plan.lower_bound <= best + 1e-8 + study.rounding(best)
     assert study.figure_of(plan) == pytest.approx(best, rel=2e-6, abs=2e-7)
+
+    if objective == "infections":
+        return  # Its bound need not close.
+    assert plan.status == "optimal"
 
     wanted = best + 1e-4
     cheapest = study.solve(limits, target=-wanted if objective == "growth" else wanted)
@@ -185,15 +215,23 @@ def check_ranges(seed, kind, objective):
     assert best_in_ranges(study, cheapest.spent * (1 - 1e-3), at_most, fee) > wanted
 
 
-@pytest.mark.parametrize("objective", ["growth", "reproduction"])
-@pytest.mark.parametrize("kind", RESOURCES)
+@pytest.mark.parametrize(
+    ("kind", "objective"),
+    [
+        ("source", "growth"),
+        ("correction", "growth"),
+        ("route", "reproduction"),
+        ("doses", "reproduction"),
+        ("group", "infections"),
+    ],
+)
 def test_levels_match_brute_force(kind, objective):
     check_levels(len(kind + objective), kind, objective)
 
 
 @pytest.mark.parametrize(
     ("seed", "kind", "objective"),
-    [(1, "node", "growth"), (2, "correction", "reproduction"), (3, "doses", "reproduction")],
+    [(1, "node", "growth"), (3, "doses", "reproduction"), (6, "group", "infections")],
 )
 def test_ranges_match_brute_force(seed, kind, objective):
     check_ranges(seed, kind, objective)

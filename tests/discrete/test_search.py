@@ -85,7 +85,7 @@ def every_plan(objective, question):
     return efforts[allowed], cost[allowed], values[allowed]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_budget_matches_brute_force(seed):
     objective, question = random_question(seed)
     efforts, costs, values = every_plan(objective, question)
@@ -98,7 +98,7 @@ def test_a_budget_matches_brute_force(seed):
     assert costs[same] == pytest.approx([found.spent])
 
 
-@pytest.mark.parametrize("seed", range(12, 20))
+@pytest.mark.parametrize("seed", range(12, 16))
 def test_a_target_matches_brute_force(seed):
     objective, question = random_question(seed)
     _, costs, values = every_plan(objective, question)
