@@ -193,11 +193,13 @@ def _ids_come_last(clues: Clues, first: str, middle: str, last: str) -> bool:
     if not clues.may_hold_ids(first) and all(map(str.isdigit, clues.table.sample(last))):
         return True
     as_usual, as_last = clues.overlap(first, middle), clues.overlap(middle, last)
-    if len(clues.table) < 4 or as_last < 0.25 or as_last <= as_usual:
+    if len(set(clues.cells(first))) < 3 or as_last < 0.25 or as_last <= as_usual:
         return False
-    return as_usual < as_last / 3 or (
-        clues.repeats_pairs(first, middle) and clues.is_time(first, middle, last)
-    )
+    if as_usual < as_last / 3:
+        return len(clues.table) > 3
+    # Time steps and people may both be numbered from 1, and so may sources and small counts.
+    is_telling = len(clues.table) >= _MANY_ROWS and clues.repeats_pairs(first, middle)
+    return is_telling and clues.is_time(first, middle, last)
 
 
 def _weight_candidates(clues: Clues, ends: Pair, free: list[str]) -> _Weights:
