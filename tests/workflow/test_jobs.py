@@ -74,7 +74,7 @@ def test_a_terminal_shows_progress_and_the_table_and_the_log_has_each_job(tmp_pa
     os.close(screen)
     assert run.returncode == 0
     assert b"2 of 4 jobs" in shown and re.search(rb" 2 +2 +-0.2500 +no +optimal", shown)
-    assert b"localrule" not in shown
+    assert b"localrule" not in shown and b"Workflow ID" not in shown
     assert "localrule solve:" in next(tmp_path.glob(".snakemake/log/*")).read_text()
 
 

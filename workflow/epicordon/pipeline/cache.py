@@ -102,7 +102,7 @@ class Order:
         copy = Path(self.results, "edited", inner).with_stem(f"{path.stem}.{file_digest(path):.8}")
         with atomic(copy) as scratch:
             shutil.copyfile(path, scratch)
-        return f"{name} is not as it was written, and is made again. The old file is now {copy}."
+        return f"{name} was made again. The old file may hold an edit, and is kept as {copy}."
 
     @property
     def _receipt_path(self) -> Path:

@@ -33,9 +33,10 @@ class Progress(logging.Filter):
         self._done = 0
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if self._workflow.executor_plugin is None:
-            return True  # A command such as --summary or --unlock, which runs no jobs.
         facts, event = vars(record), str(getattr(record, "event", ""))
+        if self._workflow.executor_plugin is None:
+            # A command such as --summary or --unlock runs no jobs, and keeps its text.
+            return event != "workflow_started"
         if event == "job_info":
             self._running[facts["jobid"]] = facts["rule_name"]
         elif event == "job_finished":
@@ -43,8 +44,8 @@ class Progress(logging.Filter):
             self._done += 1
         elif event == "job_error":
             self._running.pop(facts["jobid"], None)
-            logs = ", ".join(map(str, facts["log"]))
-            self._write(f"A job of the rule {facts['rule_name']} failed. Its log: {logs}\n")
+            logs, detail = ", ".join(map(str, facts["log"])), facts.get("rule_msg") or ""
+            self._write(f"A job of the rule {facts['rule_name']} failed. See {logs}. {detail}\n")
         elif _is_news(record):
             self._write("")
             return True

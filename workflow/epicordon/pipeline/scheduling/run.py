@@ -52,6 +52,7 @@ class Run:
         self._issued: set[tuple[str, str]] = set()
         self._forced_files: set[str] = set()
         self.users_plans: set[Path] = set()
+        """The files that the config names in `own_plans`, which no job may replace."""
         if self.is_planning:
             os.environ[_VARIABLE] = _RUN
             workflow.register_envvars(_VARIABLE)
@@ -206,7 +207,9 @@ def _open_folder(folder: Path, workflow: Any) -> None:
     folder.mkdir(parents=True, mode=0o700)
     if not workflow.remote_execution_settings.immediate_submit:
         atexit.register(shutil.rmtree, folder.resolve(), ignore_errors=True)
-    if workflow.local_exec and (server := start_server(folder)):
+    # A job in a container or another environment must not run in this one.
+    plain = workflow.local_exec and not workflow.deployment_settings.deployment_method
+    if plain and (server := start_server(folder)):
         atexit.register(server.communicate)
 
 
@@ -221,9 +224,9 @@ def _remembered_digest(name: str) -> str | None:
     """Many jobs read the same tables, so each is hashed once while it stays as it is."""
     try:
         status = locate(name).stat()
-    except OSError:
-        return None
-    return _digest_at(name, status.st_ino, status.st_ctime_ns)
+        return _digest_at(name, status.st_ino, status.st_ctime_ns)
+    except (OSError, EpicordonError):
+        return None  # The job will say what is wrong with the file.
 
 
 @cache
