@@ -119,8 +119,8 @@ def _timeline(
     """The outbreak of a scenario that states none."""
     (case,) = problem.cases[name]
     growth = problem.linear("growth", name).enclose(problem.no_effort())
-    fastest = growth.leading[: case.course.removal.size].reshape(len(case.course), -1).any(axis=0)
-    first = _first_nodes(case, ids, fastest)
+    by_stage = growth.leading[: case.course.removal.size].reshape(len(case.course), -1)
+    first = _first_nodes(case, ids, by_stage.sum(axis=0) > 0).astype(float)
     duration = _INFECTIOUS_PERIODS / problem.rate_unit
     if in_people:
         susceptible = population(case.network, "The simulation") * case.susceptible
@@ -136,7 +136,7 @@ def _timeline(
             duration = float(f"{min(duration + 2 * rise, longest):.2g}")
     else:
         hosts = replace(case.network, nodes=case.network.nodes.assign(population=1.0))
-        case, infected = replace(case, network=hosts), 1.0 * first
+        case, infected = replace(case, network=hosts), first
     return Timeline(np.array([duration]), (problem.dynamics(case, infected),))
 
 
