@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import lambertw
 
-from epicordon import solve
+from epicordon import EpicordonError, solve
+from epicordon.planning import outbreak
 from epicordon.planning.outbreak import final_infections, run_outbreak
 from people.towns import MIXINGS, one_town, problem_of, towns
 
@@ -15,8 +16,8 @@ SEAIR = SEIR | {"model": "seair", "asymptomatic_share": 0.3, "asymptomatic_infec
 
 
 def timeline_of(disease, infected=10, horizon=300, **model):
-    outbreak = {"infected": {"a": infected}, "horizon": horizon}
-    problem = problem_of(one_town(PEOPLE), disease=disease, outbreak=outbreak, **model)
+    first = {"infected": {"a": infected}, "horizon": horizon}
+    problem = problem_of(one_town(PEOPLE), disease=disease, outbreak=first, **model)
     return problem.timelines[""]
 
 
@@ -94,3 +95,11 @@ def test_a_latent_period_of_a_second_is_as_good_as_none():
     stiff = run_outbreak(timeline_of(SEIR | {"r0": 2.5, "latent_period": 1e-5}), [{}])
     plain = run_outbreak(timeline_of(SIR | {"r0": 2.5}), [{}])
     assert (stiff.peak, stiff.peak_time) == pytest.approx((plain.peak, plain.peak_time), rel=1e-4)
+
+
+def test_an_outbreak_that_takes_too_many_steps_is_refused(monkeypatch):
+    monkeypatch.setattr(outbreak, "_MOST_STEPS", 3)
+    with pytest.raises(
+        EpicordonError, match=r"could not be followed past time .* of 300.*one unit"
+    ):
+        run_outbreak(timeline_of(SIR | {"r0": 2.5}), [{}])

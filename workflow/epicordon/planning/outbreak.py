@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import scipy.sparse as sp
 from numpy.polynomial import polynomial
-from scipy.integrate import BDF, DOP853, OdeSolver
+from scipy.integrate import BDF, DOP853, RK45, OdeSolver
 
 from epicordon.base.arrays import Floats
 from epicordon.base.errors import EpicordonError
@@ -19,7 +19,7 @@ from epicordon.planning.transitions import Transitions, transitions_of
 from epicordon.program.dynamics import Dynamics, Timeline
 from epicordon.program.effects import Efforts
 
-_TOLERANCE, _FINAL_TOLERANCE = 1e-9, 1e-7
+_TOLERANCE, _ROUGH = 1e-9, 1e-6
 # The share of the highest prevalence at a period's start below which nothing is resolved.
 _RESOLUTION = 1e-14
 # An explicit method takes about one step for every few units of (fastest rate × duration).
@@ -29,7 +29,7 @@ _MOST_STEPS = 20_000
 _MOST_COUPLED_NODES = 300
 _MOST_DOUBLINGS = 20
 
-# Within a step, both methods interpolate by a polynomial that these eight points determine.
+# Within a step, each method interpolates by a polynomial that these eight points determine.
 _KNOTS = -np.cos(np.linspace(0, np.pi, 8))
 _FIT = np.linalg.inv(polynomial.polyvander(_KNOTS, len(_KNOTS) - 1))
 
@@ -60,33 +60,43 @@ class Trajectory:
 
 
 def run_outbreak(
-    timeline: Timeline,
-    schedule: Sequence[Efforts],
-    times: Floats | Sequence[float] = (),
-    tolerance: float = _TOLERANCE,
+    timeline: Timeline, schedule: Sequence[Efforts], times: Floats | Sequence[float] = ()
 ) -> Trajectory:
     """The outbreak under a plan. `times` must rise, and lie between 0 and the horizon."""
-    run, times = _Run(timeline.periods[0], tolerance), np.asarray(times, dtype=float)
-    peaks, samples = _Peaks(run.infectious(run.state[:, None])[:, 0], tolerance), [np.zeros((3, 0))]
-    sampled = 0
-    for rates in transitions_of(timeline, schedule):
-        run.vaccinate(rates)
-        for solver in run.steps(rates, rates.end):
-            between = solver.dense_output()
-            knots = solver.t_old + (_KNOTS + 1) / 2 * solver.step_size
-            peaks.update(run.infectious(between(knots)), solver.t_old, solver.step_size)
-            due = times[sampled : np.searchsorted(times, solver.t, side="right")]
-            if len(due):
-                samples.append(run.totals(between(due)))
-                sampled += len(due)
+    run = _Run(timeline.periods[0], _TOLERANCE)
+    peaks = _Peaks(run.infectious(run.state[:, None])[:, 0])
+    curves = _follow(run, transitions_of(timeline, schedule), np.asarray(times, float), peaks)
     return Trajectory(
         infections=run.infections(),
         peak=float(peaks.heights[-1]),
         peak_time=float(peaks.times[-1]),
         node_peaks=peaks.heights[:-1],
         node_peak_times=peaks.times[:-1],
-        curves=Curves(*np.maximum(np.hstack(samples), 0)),
+        curves=curves,
     )
+
+
+def rough_curves(timeline: Timeline, schedule: Sequence[Efforts], times: Floats) -> Curves:
+    """The curves alone, more quickly, and as accurately as a figure needs."""
+    return _follow(_Run(timeline.periods[0], _ROUGH), transitions_of(timeline, schedule), times)
+
+
+def _follow(
+    run: "_Run", periods: Iterator[Transitions], times: Floats, peaks: "_Peaks | None" = None
+) -> Curves:
+    samples, sampled = [np.zeros((3, 0))], 0
+    for rates in periods:
+        run.vaccinate(rates)
+        for solver in run.steps(rates, rates.end):
+            between = solver.dense_output()
+            if peaks:
+                knots = solver.t_old + (_KNOTS + 1) / 2 * solver.step_size
+                peaks.update(run.infectious(between(knots)), solver.t_old, solver.step_size)
+            due = times[sampled : np.searchsorted(times, solver.t, side="right")]
+            if len(due):
+                samples.append(run.totals(between(due)))
+                sampled += len(due)
+    return Curves(*np.maximum(np.hstack(samples), 0))
 
 
 def final_infections(timeline: Timeline, schedule: Sequence[Efforts]) -> Floats | None:
@@ -94,7 +104,7 @@ def final_infections(timeline: Timeline, schedule: Sequence[Efforts]) -> Floats 
 
     None if it never ends, as when a disease without immunity stays endemic.
     """
-    run = _Run(timeline.periods[0], _FINAL_TOLERANCE)
+    run = _Run(timeline.periods[0], _ROUGH / 10)
     for rates in transitions_of(timeline, schedule):
         run.vaccinate(rates)
         run.advance(rates, rates.end)
@@ -141,8 +151,9 @@ class _Run:
 
     def totals(self, states: Floats) -> Floats:
         """The fields of `Curves`, for each column of states."""
+        infectious = (self._people * self.dynamics.infectious) @ states[self._z]
         so_far = (self.dynamics.people * self.dynamics.severity) @ states[self._c]
-        return np.array([self._people @ states[self._z], self.infectious(states)[-1], so_far])
+        return np.array([self._people @ states[self._z], infectious, so_far])
 
     def vaccinate(self, rates: Transitions) -> None:
         self.state[self._s] *= rates.spared
@@ -155,7 +166,7 @@ class _Run:
         """Integrate up to `end`, and yield the solver after each of its steps."""
         floor = np.full(len(self.state), max(_RESOLUTION * self.stages.max(), 1e-100))
         floor[self._s] = _RESOLUTION
-        method = DOP853
+        method = DOP853 if self._tolerance < _ROUGH else RK45
         if rates.fastest * (end - self.time) > _STIFF:
             method = partial(BDF, jac=partial(self._jacobian, rates))
         change = partial(self._change, rates)
@@ -204,8 +215,8 @@ class _Run:
 class _Peaks:
     """The highest value that each of several curves has had so far, and when."""
 
-    def __init__(self, start: Floats, tolerance: float) -> None:
-        self.heights, self.times, self._tolerance = start, np.zeros(len(start)), tolerance
+    def __init__(self, start: Floats) -> None:
+        self.heights, self.times = start, np.zeros(len(start))
 
     def update(self, at_knots: Floats, start: float, length: float) -> None:
         """Take in one step, given each curve's values at its knots."""
@@ -220,6 +231,6 @@ class _Peaks:
             place = np.clip(place + np.clip(newton, -0.3, 0.3), -1, 1)
         height = polynomial.polyval(place, curve, tensor=False)
         # On a plateau, the peak is where the curve levels off, and not where rounding puts it.
-        higher = height > self.heights[rows] * (1 + 10 * self._tolerance)
+        higher = height > self.heights[rows] * (1 + 10 * _TOLERANCE)
         self.heights[rows[higher]] = height[higher]
         self.times[rows[higher]] = start + (place[higher] + 1) / 2 * length

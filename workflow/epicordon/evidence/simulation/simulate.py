@@ -13,14 +13,13 @@ from epicordon.evidence.simulation.experiment import Experiment, experiment_for
 from epicordon.evidence.simulation.replay import schedule_of
 from epicordon.evidence.simulation.runs import Runs, band
 from epicordon.model.problem import Problem, Schedule
-from epicordon.planning.outbreak import Trajectory, run_outbreak
+from epicordon.planning.outbreak import rough_curves, run_outbreak
 from epicordon.planning.plan import Plan
 from epicordon.settings.simulation import Simulation
 
 log = logging.getLogger(__name__)
 
-# Curves of one host a node are only drawn, and no figure of a plan has to match them.
-_DRAWING_TOLERANCE = 1e-7
+_FIGURES = ("infections", "unweighted_infections", "peak", "peak_time")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -91,45 +90,40 @@ def _simulated(
     experiment: Experiment, case: str, schedule: Schedule, nodes: pd.Series, repeats: int, seed: int
 ) -> _Tables:
     timeline, times = experiment.timelines[case], experiment.times(case)
-    start, in_people = timeline.periods[0], experiment.in_people
-    precision = {} if in_people else {"tolerance": _DRAWING_TOLERANCE}
-    mean = run_outbreak(timeline, experiment.kept(case, schedule), times, **precision)
+    start, kept = timeline.periods[0], experiment.kept(case, schedule)
+    mean = run_outbreak(timeline, kept, times) if experiment.in_people else None
+    curves = mean.curves if mean else rough_curves(timeline, kept, times)
     runs = experiment.sample(case, schedule, repeats, seed) if repeats else Runs({}, {}, {})
     infected, everybody = runs.curves.get("infected"), start.people.sum()
     extinct = np.full(len(times), np.nan) if infected is None else (infected == 0).mean(axis=1)
-    curves = {
+    over_time = {
         "time": times,
-        "mean_field": np.minimum(mean.curves.infected / everybody, 1),
+        "mean_field": np.minimum(curves.infected / everybody, 1),
         **band("stochastic", None if infected is None else infected / everybody),
         "extinct": extinct,
         "repeats": repeats,
-        "infectious": mean.curves.infectious if in_people else np.nan,
+        "infectious": curves.infectious if mean else np.nan,
         **band("infectious", runs.curves.get("infectious")),
-        "infections": mean.curves.weighted_infections if in_people else np.nan,
+        "infections": curves.weighted_infections if mean else np.nan,
         **band("infections", runs.curves.get("infections")),
     }
-    places = {
-        "node": nodes.array,
-        "population": start.people,
-        "infections": start.severity * mean.infections,
-        "unweighted_infections": mean.infections,
-        "peak": mean.node_peaks,
-        "peak_time": mean.node_peak_times,
-        **{
-            key: runs.places.get(key, np.nan) for key in ("infections_mean", "peak_mean", "reached")
-        },
-    }
-    totals = _totals(mean, places, runs) | {"extinct": extinct[-1], "repeats": repeats}
-    rows = slice(None if in_people else 0)
-    return _Tables(pd.DataFrame(curves), pd.DataFrame([totals])[rows], pd.DataFrame(places)[rows])
-
-
-def _totals(mean: Trajectory, places: dict[str, Any], runs: Runs) -> dict[str, Any]:
-    totals = {key: places[key].sum() for key in ("infections", "unweighted_infections")}
-    totals |= {"peak": mean.peak, "peak_time": mean.peak_time}
+    places = {"node": nodes.array, "population": start.people} | dict.fromkeys(_FIGURES, np.nan)
+    totals: dict[str, Any] = dict.fromkeys(_FIGURES, np.nan)
+    if mean:
+        weighted = start.severity * mean.infections
+        by_node = weighted, mean.infections, mean.node_peaks, mean.node_peak_times
+        overall = weighted.sum(), mean.infections.sum(), mean.peak, mean.peak_time
+        places.update(zip(_FIGURES, by_node, strict=True))
+        totals.update(zip(_FIGURES, overall, strict=True))
+    for key in ("infections_mean", "peak_mean", "reached"):
+        places[key] = runs.places.get(key, np.nan)
     for key in ("infections", "peak", "peak_time"):
         totals |= band(key, runs.totals.get(key))
-    return totals
+    totals |= {"extinct": extinct[-1], "repeats": repeats}
+    rows = slice(None if mean else 0)
+    return _Tables(
+        pd.DataFrame(over_time), pd.DataFrame([totals])[rows], pd.DataFrame(places)[rows]
+    )
 
 
 def _labelled(
