@@ -18,7 +18,7 @@ from epicordon.model.resources import AddedRate, Fit, Kind, whole_share
 from epicordon.network.network import Network
 from epicordon.numerics.curve import Curve, summed
 from epicordon.program.dynamics import Stock
-from epicordon.program.levers import Levers, effort_between
+from epicordon.program.levers import Levers, cost_where_touched, effort_between
 from epicordon.settings.resources import Resource, Vaccination
 
 KINDS: Mapping[str, Kind] = {
@@ -93,8 +93,7 @@ class ResourceLevers(Levers):
 
     def item_costs(self, effort: Floats, fixed: Floats, length: float, count: int) -> Floats:
         """The cost at each of `count` edges or nodes. A lever's `fixed` cost is split evenly."""
-        of_item = effort[self.owner]
-        costs = length * np.where(of_item > 0, self.item_curve.at(of_item), 0.0)
+        costs = length * cost_where_touched(self.item_curve, effort[self.owner])
         if fixed.any():
             costs += (fixed / np.bincount(self.owner))[self.owner]
         return sum_by(self.items, costs, count)
@@ -106,12 +105,14 @@ class _Members:
     def __init__(self, grouping: Grouping, chosen: Indices, uncontrolled: Floats) -> None:
         members = grouping.members(grouping.network).tocsc()
         members = members if len(chosen) == members.shape[1] else members[:, chosen]
-        times = members.data.astype(np.intp)
-        self.items = members.indices.astype(np.intp).repeat(times)
-        self.owner = np.arange(len(chosen)).repeat(np.diff(members.indptr)).repeat(times)
+        self.items, self.owner = members.indices, np.arange(len(chosen), dtype=np.int32)
+        if grouping.shared:
+            times = members.data.astype(np.intp)
+            self.items = self.items.repeat(times)
+            self.owner = self.owner.repeat(np.diff(members.indptr)).repeat(times)
+            self._starts = np.searchsorted(self.owner, np.arange(len(chosen)))
         self.rows = Rows(grouping.network, self.items, of_edges=grouping.by is not None)
         self.uncontrolled, self.chosen = uncontrolled[self.items], chosen
-        self._starts = np.searchsorted(self.owner, np.arange(len(chosen)))
         self._shared = grouping.shared
 
     def highest(self, values: Floats) -> Floats:
@@ -132,7 +133,7 @@ def build_levers(
 ) -> ResourceLevers | None:
     """Price the wanted levers that have room to move. None if there are none."""
     kind = KINDS[resource.kind]
-    chosen, everywhere = np.flatnonzero(wanted), kind.uncontrolled(case)
+    chosen, everywhere = np.flatnonzero(wanted).astype(np.int32), kind.uncontrolled(case)
     while len(chosen):
         members = _Members(grouping, chosen, everywhere)
         item_limit = kind.limit(members.rows, resource, members.uncontrolled)
@@ -152,14 +153,17 @@ def build_levers(
     least = np.zeros(len(chosen))
     if stock is not None and periods == 1:
         least = effort_between(False, uncontrolled, np.maximum(1 - stock.least, limit))
-    fixed_cost = members.rows.amounts(f"{resource.kind}.fixed_cost", resource.fixed_cost)
+    fixed_cost = np.zeros(len(chosen))
+    if resource.fixed_cost:
+        key = f"{resource.kind}.fixed_cost"
+        fixed_cost = members.highest(members.rows.amounts(key, resource.fixed_cost))
     return ResourceLevers(
         additive=kind.additive,
         uncontrolled=uncontrolled,
         limit=limit,
         least=least,
         curve=summed(prices.curve, members.owner, len(chosen)) if grouping.shared else prices.curve,
-        fixed_cost=members.highest(fixed_cost),
+        fixed_cost=fixed_cost,
         cap=resource.cap,
         at_most=resource.at_most,
         choices=choices,

@@ -12,6 +12,7 @@ from epicordon.model.levers import KINDS, ResourceLevers
 from epicordon.model.lookup import has_population
 from epicordon.model.problem import Problem, Schedule
 from epicordon.planning.plan import lever_table
+from epicordon.program.levers import cost_where_touched
 
 
 class Tables(NamedTuple):
@@ -30,8 +31,7 @@ class _Period(NamedTuple):
     """Each lever's fixed cost, if this is the first period in which it is touched."""
 
     def costs(self, levers: ResourceLevers) -> Floats:
-        held = np.where(self.effort > 0, levers.curve.at(self.effort), 0.0)
-        return self.share * held + self.fixed
+        return self.share * cost_where_touched(levers.curve, self.effort) + self.fixed
 
 
 def _periods(problem: Problem, schedule: Schedule, name: str) -> Iterator[_Period]:
@@ -39,8 +39,9 @@ def _periods(problem: Problem, schedule: Schedule, name: str) -> Iterator[_Perio
     unpaid = levers.fixed_cost
     for efforts, share in zip(schedule, np.diff(ends, prepend=0) / ends[-1], strict=True):
         effort = efforts[name] if name in efforts else np.zeros(len(levers))
-        yield _Period(effort, 1.0 if levers.kind.protecting else share, unpaid * (effort > 0))
-        unpaid = unpaid * (effort <= 0)
+        paid = unpaid * (effort > 0) if unpaid.any() else unpaid
+        yield _Period(effort, 1.0 if levers.kind.protecting else share, paid)
+        unpaid = unpaid - paid if paid.any() else unpaid
 
 
 def spending(problem: Problem, schedule: Schedule) -> dict[str, float]:
@@ -54,7 +55,7 @@ def spending(problem: Problem, schedule: Schedule) -> dict[str, float]:
 def tabulate(problem: Problem, schedule: Schedule) -> Tables:
     """A row for every edge, node and lever. The columns that need a simulation are null."""
     network, own = problem.network, problem.own
-    levels = {name: kind.uncontrolled(own) for name, kind in KINDS.items()}
+    levels = {name: kind.uncontrolled(own).copy() for name, kind in KINDS.items()}
     costs = {name: np.zeros(len(level)) for name, level in levels.items()}
     doses, parts = np.zeros(len(own.beta)), []
     people = np.full(len(doses), np.nan)
@@ -65,7 +66,8 @@ def tabulate(problem: Problem, schedule: Schedule) -> Tables:
         for number, period in enumerate(_periods(problem, schedule, name)):
             costs[name] += levers.item_costs(period.effort, period.fixed, period.share, len(start))
             level = levers.item_levels(period.effort, start)
-            change += period.share * (level - start)
+            if len(schedule) > 1:
+                change += period.share * (level - start)
             parts.append(_lever_rows(levers, number, period))
             if levers.kind.protecting:
                 each = people[levers.items]
@@ -77,7 +79,7 @@ def tabulate(problem: Problem, schedule: Schedule) -> Tables:
     edges = {
         "source": network.edges["source"].array,
         "target": network.edges["target"].array,
-        "weight": network.weights,
+        "weight": network.weights.copy(),
         "allowed": levels["traffic"],
         "cost": costs["traffic"],
     }
@@ -96,7 +98,7 @@ def tabulate(problem: Problem, schedule: Schedule) -> Tables:
         "distancing_cost": costs["distancing"],
         "vaccination_cost": costs["vaccination"],
     }
-    return Tables(pd.DataFrame(edges), pd.DataFrame(nodes), lever_table(parts))
+    return Tables(pd.DataFrame(edges, copy=False), pd.DataFrame(nodes), lever_table(parts))
 
 
 def _lever_rows(levers: ResourceLevers, number: int, period: _Period) -> pd.DataFrame:

@@ -14,11 +14,10 @@ suggestion gives a weak bound, never a wrong one.
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order
-from scipy.special import xlogy
 
 from epicordon.base.arrays import Floats, Indices
-from epicordon.numerics.graph import adjacency
 from epicordon.numerics.minima import least_net_cost
 from epicordon.numerics.shape import Shape
 from epicordon.program.effects import Efforts
@@ -27,6 +26,8 @@ from epicordon.program.table import Table
 
 # The imbalance that rounding may leave, as a share of the whole flow.
 _ROUNDING = 1e-11
+# The levers whose minima are found together, so that their vectors stay in the cache.
+_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,10 @@ def cut_from(program: Program, solution: Solution, flow_scale: float = 1.0) -> C
     with np.errstate(all="ignore"):
         flow = balanced(table, flow_scale * program.flow(solution))
         total = table.stakes(flow, weights).sum()
-        flow, weights = flow / total, weights / total
-        log_terms = np.log(weights).take(table.pattern.rows) + np.log(table.coefficients)
-        constant = flow @ (1 + log_terms) - xlogy(flow, flow).sum() - weights @ table.outflow
+        flow /= total
+        weights /= total
+        constant = table.pattern.inflow(flow) @ (1 + np.log(weights)) - weights @ table.outflow
+        constant += flow @ np.log(table.coefficients) - flow @ np.log(np.maximum(flow, 1e-308))
     # y cancels only if the flow is balanced, so that is checked and not assumed.
     holds = np.abs(table.pattern.imbalance(flow)).sum() <= _ROUNDING * flow.sum()
     if not (holds and np.isfinite(constant)):
@@ -73,10 +75,11 @@ def certify(program: Program, solution: Solution, shapes: dict[str, Shape]) -> B
     cut = cut_from(program, solution)
     intercept = cut.constant
     for name, block in program.blocks.items():
-        price, benefit, guess = solution.price(name), cut.benefits[name], solution.efforts[name]
-        intercept += least_net_cost(
-            block.curve, shapes[name], price, benefit, block.low, block.high, guess
-        ).sum()
+        arrays = cut.benefits[name], block.low, block.high, solution.efforts[name]
+        for rows in np.array_split(np.arange(len(block.low)), 1 + len(block.low) // _AT_ONCE):
+            curve = block.curve if len(rows) == len(block.low) else block.curve.take(rows)
+            parts = (array[rows] for array in arrays)
+            intercept += least_net_cost(curve, shapes[name], solution.price(name), *parts).sum()
     for name, price in solution.cap_prices.items():
         intercept -= price * program.blocks[name].cap
     return Bound(float(intercept) if np.isfinite(intercept) else -np.inf, solution.budget_price)
@@ -84,28 +87,34 @@ def certify(program: Program, solution: Solution, shapes: dict[str, Shape]) -> B
 
 def balanced(table: Table, flow: Floats) -> Floats:
     """The flow, plus enough to carry each state's excess to its component's root and back out."""
-    pattern = table.pattern
+    pattern, flow = table.pattern, flow.copy()
     excess = pattern.imbalance(flow)
     roots = np.unique(table.component, return_index=True)[1]
-    outward = _tree_flow(pattern.columns, pattern.rows, roots, np.maximum(excess, 0))
-    inward = _tree_flow(pattern.rows, pattern.columns, roots, np.maximum(-excess, 0))
-    return flow + outward + inward
+    toward, away = pattern.matrices(table.coefficients)
+    for graph, tails, heads, demand in (
+        (away.tocsr(), pattern.columns, pattern.rows, excess),
+        (toward, pattern.rows, pattern.columns, -excess),
+    ):
+        parent, below = _trees(graph, roots, np.maximum(demand, 0))
+        in_tree = np.flatnonzero(parent.take(heads) == tails)
+        # Of the terms that share a cell, one carries it all.
+        reached, first = np.unique(heads[in_tree], return_index=True)
+        flow[in_tree[first]] += below[reached]
+    return flow
 
 
-def _tree_flow(tails: Indices, heads: Indices, roots: Indices, demand: Floats) -> Floats:
-    """The flow on breadth-first trees from the roots that delivers each node's demand."""
+def _trees(graph: sp.csr_array, roots: Indices, demand: Floats) -> tuple[Indices, Floats]:
+    """Each state's parent in breadth-first trees from the roots, and the demand below it."""
     top = len(demand)
-    graph = adjacency(np.r_[tails, np.full(len(roots), top)], np.r_[heads, roots], top + 1)
-    parent = breadth_first_order(graph, top)[1]
+    heads = np.append(graph.indices, roots.astype(graph.indices.dtype))
+    starts = np.append(graph.indptr, len(heads)).astype(heads.dtype)
+    # The search reads no weights, so these zeros never take up memory.
+    joined = sp.csr_array((np.zeros(len(heads)), heads, starts), shape=(top + 1, top + 1))
+    parent = breadth_first_order(joined, top)[1]
     parent[top] = top
     # Each pass doubles the depth of the subtree sums.
-    below, ancestor = np.r_[demand, 0.0], parent
+    below, ancestor = np.append(demand, 0.0), parent
     while (ancestor < top).any():
         below = below + np.bincount(ancestor, below, top + 1)
         ancestor = ancestor[ancestor]
-    in_tree = np.flatnonzero(parent.take(heads) == tails)
-    # Of the terms that share a cell, one carries it all.
-    reached, first = np.unique(heads[in_tree], return_index=True)
-    flow = np.zeros(len(heads))
-    flow[in_tree[first]] = below[reached]
-    return flow
+    return parent, below

@@ -17,6 +17,16 @@ def effort_between(additive: bool, uncontrolled: Floats, level: Floats) -> Float
     return np.log1p((uncontrolled - level) / level)
 
 
+def cost_where_touched(curve: Curve, effort: Floats) -> Floats:
+    """The curve at each effort above zero, and exactly zero elsewhere."""
+    touched = effort > 0
+    if effort.ndim > 1 or 2 * np.count_nonzero(touched) + 2000 > len(effort):
+        return np.where(touched, curve.at(effort), 0.0)
+    rows, costs = np.flatnonzero(touched), np.zeros(len(effort))
+    costs[rows] = curve.take(rows).at(effort[rows])
+    return costs
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Levers:
     """Each lever has a level, and an effort that runs from `least` to `reach`."""
@@ -80,4 +90,4 @@ class Levers:
         return Levers(**parts)
 
     def cost(self, effort: Floats) -> Floats:
-        return np.where(effort > 0, self.curve.at(effort) + self.fixed_cost, 0.0)
+        return cost_where_touched(self.curve, effort) + self.fixed_cost * (effort > 0)

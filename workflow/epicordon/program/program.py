@@ -172,7 +172,9 @@ def program_for(
         cap = np.inf if block.cap is None else block.cap
         full_cost = block.cost(block.reach)
         # What is free is taken in full here. The planner gives back what was not needed.
-        low = block.least if block.discrete else np.where(full_cost > 0, block.least, block.reach)
+        low = block.least
+        if not (block.discrete or full_cost.all()):
+            low = np.where(full_cost > 0, low, block.reach)
         high = block.reach if cap > 0 else np.where(full_cost > 0, low, block.reach)
         blocks[name] = Block(effects[name], low, high, block.curve, cap)
         saturation += min(float(full_cost.sum()), cap)

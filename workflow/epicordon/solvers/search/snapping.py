@@ -13,12 +13,14 @@ def snapped(program: Program, solution: Solution) -> Efforts:
     At the optimum, an effort is at a bound or its priced marginal cost equals its benefit. Near
     it, one of the two is nearly so, and the nearer is taken to be the one. The caller checks.
     """
-    spent = program.spent(solution.efforts) - program.spent(program.lowest())
-    spent = max(spent, 1e-9 * program.most_money)
-    cleared = {}
-    for name, benefit in program.benefits(program.flow(solution), solution.weights).items():
-        block = program.blocks[name]
-        effort = np.clip(solution.efforts[name], block.low, block.high)
+    moved = {name: solution.efforts[name] > low for name, low in program.lowest().items()}
+    blocks = {name: block.take(moved[name]) for name, block in program.blocks.items()}
+    efforts = {n: np.minimum(solution.efforts[n][moved[n]], b.high) for n, b in blocks.items()}
+    spent = sum(block.cost(efforts[n]) - block.cost(block.low) for n, block in blocks.items())
+    spent, flow = max(spent, 1e-9 * program.most_money), program.flow(solution)
+    cleared = {name: low.copy() for name, low in program.lowest().items()}
+    for name, block in blocks.items():
+        effort, benefit = efforts[name], block.effect.benefit(flow, solution.weights)
         slope = block.curve.derivatives(effort)[1]
         marginal_cost = solution.price(name) * slope
         with np.errstate(all="ignore"):
@@ -27,7 +29,7 @@ def snapped(program: Program, solution: Solution) -> Efforts:
             scale = np.maximum(1 / (block.high - block.low), slope / spent)
             to_low = loss > (effort - block.low) * scale
             to_high = -loss > (block.high - effort) * scale
-        cleared[name] = np.where(to_low, block.low, np.where(to_high, block.high, effort))
+        cleared[name][moved[name]] = np.select([to_low, to_high], [block.low, block.high], effort)
     return cleared
 
 
