@@ -65,9 +65,11 @@ def _has_free_or_owed_levers(search: Search) -> bool:
 def _by_method(search: Search, thorough: bool) -> Answer:
     if all(b.shape == "convex" and not is_kinked(b.curve) for b in search.levers.values()):
         return solve_convex(search)
+    if not thorough:
+        return solve_nonconvex(search, thorough=False)
     from epicordon.solvers.search.reciprocal import solve_reciprocal
 
-    return solve_reciprocal(search) or solve_nonconvex(search, thorough)
+    return solve_reciprocal(search) or solve_nonconvex(search)
 
 
 def _without_spending(search: Search) -> Answer:
