@@ -10,7 +10,7 @@ import numpy as np
 
 from epicordon.base.arrays import Floats, Indices, Mask, sum_by
 from epicordon.numerics.curve import Curve, Derivatives, Term, Values
-from epicordon.numerics.piecewise import smooth_stretches
+from epicordon.numerics.piecewise import is_kinked, smooth_stretches
 from epicordon.numerics.shape import Shape, local_model
 from epicordon.numerics.subdivision import Subdivision
 
@@ -58,9 +58,33 @@ def convex_envelope(curve: Curve, shape: Shape, low: Floats, high: Floats) -> Pi
     if shape == "concave":
         every = np.arange(len(low))
         return _pieces(curve, every, low, high, np.zeros(len(low), dtype=bool))
+    if shape == "convex" and not is_kinked(curve):
+        return Pieces(np.arange(len(low)), low, high, curve)
+    models, like = _alike(curve, low, high)
+    model, start, end, curved = _hull(curve.take(models), low[models], high[models], shape)
+    counts = np.bincount(model)
+    owner = np.arange(len(low)).repeat(counts[like])
+    place = np.arange(len(owner)) - np.searchsorted(owner, owner)
+    piece = (np.cumsum(counts) - counts)[like[owner]] + place
+    start = np.where(place == 0, low[owner], start[piece])
+    end = np.where(place == counts[like[owner]] - 1, high[owner], end[piece])
+    return _pieces(curve, owner, start, np.maximum(start, end), curved[piece])
+
+
+def _alike(curve: Curve, low: Floats, high: Floats) -> tuple[Indices, Indices]:
+    """One item for each kind, and each item's kind. Items of a kind seem to differ only in scale."""
+    rises = [curve.at(low + share * (high - low)) - curve.at(low) for share in (0.23, 0.61, 1)]
+    with np.errstate(all="ignore"):
+        marks = np.log([low, high, rises[0] / rises[2], rises[1] / rises[2]])
+    _, models, like = np.unique(np.nan_to_num(marks.round(11)), True, True, axis=1)
+    return models, like.ravel()
+
+
+def _hull(
+    curve: Curve, low: Floats, high: Floats, shape: Shape
+) -> tuple[Indices, Floats, Floats, Mask]:
+    """The item, start and end of each piece of the envelope, and whether it follows the curve."""
     owner, start, end = smooth_stretches(curve, low, high)
-    if shape == "convex" and len(owner) == len(low):
-        return Pieces(owner, low, high, curve)
     stretch, near, far, curved = _cells(curve.take(owner), start, end, shape == "convex")
     item = owner[stretch]
     # The corners of the hull are the cells' starts, and after them each item's end.
@@ -74,9 +98,7 @@ def convex_envelope(curve: Curve, shape: Shape, low: Floats, high: Floats) -> Pi
     joined = follows & np.roll(follows, 1) & (np.diff(stretch[cell[left]], prepend=-1) == 0)
     starts = np.flatnonzero(~joined)
     ends = np.r_[starts[1:], len(left)] - 1
-    return _pieces(
-        curve, items[left[starts]], efforts[left[starts]], efforts[right[ends]], follows[starts]
-    )
+    return items[left[starts]], efforts[left[starts]], efforts[right[ends]], follows[starts]
 
 
 def _cells(
