@@ -72,7 +72,7 @@ def convex_envelope(curve: Curve, shape: Shape, low: Floats, high: Floats) -> Pi
 
 
 def _alike(curve: Curve, low: Floats, high: Floats) -> tuple[Indices, Indices]:
-    """One item for each kind, and each item's kind. Items of a kind seem to differ only in scale."""
+    """One item of each kind, and each item's kind. Those of a kind seem to differ only in scale."""
     rises = [curve.at(low + share * (high - low)) - curve.at(low) for share in (0.23, 0.61, 1)]
     with np.errstate(all="ignore"):
         marks = np.log([low, high, rises[0] / rises[2], rises[1] / rises[2]])
@@ -161,11 +161,11 @@ def local_pieces(curve: Curve, effort: Floats, low: Floats, high: Floats) -> Pie
         return Pieces(owner, low, high, local_model(curve, effort, high))
     rounding = 1e-9 * high[owner]
     near = (start - rounding <= effort[owner]) & (effort[owner] <= end + rounding)
-    owner, start, end, rounding = (part[near] for part in (owner, start, end, rounding))
+    owner, start, end = owner[near], start[near], end[near]
     inside = np.clip(effort[owner], start + _INSIDE * (end - start), end - _INSIDE * (end - start))
     slope = curve.take(owner).derivatives(inside)[1]
     kept = (np.diff(owner, prepend=-1) > 0) | (slope >= np.roll(slope, 1))
-    owner, start, end, inside = (part[kept] for part in (owner, start, end, inside))
+    owner, start, end, inside = owner[kept], start[kept], end[kept], inside[kept]
     model, first = local_model(curve.take(owner), inside, end), np.diff(owner, prepend=-1) > 0
     shift = np.where(first, 0.0, start)
     # The model is a parabola, so moving its origin changes only its constant and its slope.

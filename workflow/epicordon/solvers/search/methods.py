@@ -20,7 +20,10 @@ def best_answer(search: Search) -> Answer:
 
         return solve_discrete(search, _continuous_answer)
     answer = _without_spending(search)
-    is_smooth = all(b.choices is None and not b.fixed_cost.any() for b in search.levers.values())
+    is_smooth = all(
+        b.choices is None and b.at_most != 0 and not b.fixed_cost.any()
+        for b in search.levers.values()
+    )
     return answer if is_smooth else replace(answer, price=0.0)
 
 

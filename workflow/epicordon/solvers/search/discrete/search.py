@@ -21,7 +21,9 @@ from epicordon.solvers.search.discrete.relaxation import relax
 from epicordon.solvers.search.discrete.swapping import greedy, improve, prune
 from epicordon.solvers.search.discrete.trials import SAME_COST, Trial, Trials
 
-_MOST_CANDIDATES = 600
+# How much of the allowed work may be done by the end of each phase.
+_SWAPPING, _PROVING = 0.7, 1.5
+_MOST_CANDIDATES, _FEW_CUTS = 600, 400
 _MOST_PROPOSALS = 150
 # For HiGHS in all, in nodes × coefficients. A program's first node counts as many.
 _INTEGER_WORK = 4e7
@@ -77,7 +79,7 @@ class _Search(Generic[Plan]):
                 return False
             trials.run(selection)
         for selection in every:
-            if self._floor(selection) < self._sought() and trials.within(1.5):
+            if self._floor(selection) < self._sought() and trials.within(_PROVING):
                 trials.run(selection, thorough=True)
         self.bound, self.cheapest, self.excluded = np.inf, True, every
         return True
@@ -100,7 +102,7 @@ class _Search(Generic[Plan]):
         patience = self.question.optimisations if options.continuous else self.question.assessments
         for start in dict.fromkeys(starts):
             if not self._closed():
-                trials.add_cut(improve(trials, start, 0.7, max(patience // 8, 4)).outcome)
+                trials.add_cut(improve(trials, start, _SWAPPING, max(patience // 8, 4)).outcome)
 
     def _from_the_unlimited_plan(self) -> Trial[Plan]:
         """Keep the most valuable levers of the plan that ignores the whole decisions."""
@@ -126,8 +128,10 @@ class _Search(Generic[Plan]):
         trials, work = self.trials, _INTEGER_WORK
         for _ in range(_MOST_PROPOSALS):
             # With the work done, a program that is still small may yet raise the bound.
-            last = not trials.within(1.5)
-            if self._closed() or self.question.out_of_time() or (last and len(trials.cuts) > 400):
+            last = not trials.within(_PROVING)
+            if self._closed() or self.question.out_of_time():
+                return
+            if last and len(trials.cuts) > _FEW_CUTS:
                 return
             saving = trials.meets_target(trials.best) and not self.cheapest
             money, value = trials.money() * (1 - SAME_COST * saving), self._sought(saving)
@@ -161,7 +165,7 @@ class _Search(Generic[Plan]):
         self._follow(start)
         followed = {one.tobytes() for one in (start, *self.excluded)}
         for selection in pool.in_doubt(start, self._sought(saving)):
-            if trials.best is not best or not trials.within(1.5):
+            if trials.best is not best or not trials.within(_PROVING):
                 return
             if selection.tobytes() not in followed:
                 self._follow(selection)

@@ -126,8 +126,14 @@ class _Spectral:
             budget, rival_money = budget - committed, rival_money - committed
             if len(free := np.flatnonzero(box.high[name] > box.low[name])):
                 cap = max(box.caps[name] - committed, 0.0) if name in box.caps else None
-                limits = {"cap": cap, "fixed_cost": np.zeros(len(free))}
-                levers[name] = replace(block.take(free), at_most=None, choices=None, **limits)
+                levers[name] = replace(
+                    block.take(free),
+                    cap=cap,
+                    fixed_cost=np.zeros(len(free)),
+                    at_most=None,
+                    choices=None,
+                )
+                # The shape of the whole block holds for a part, and need not be proven again.
                 vars(levers[name])["shape"], rows[name] = block.shape, free
         effects = {name: program.effects[name].take(rows[name]) for name in levers}
         table = program.under(fixed)

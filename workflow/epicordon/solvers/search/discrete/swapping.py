@@ -10,6 +10,8 @@ from epicordon.solvers.search.discrete.options import NOTHING, Options, PricedCu
 from epicordon.solvers.search.discrete.question import Plan
 from epicordon.solvers.search.discrete.trials import SAME_COST, Trial, Trials
 
+_SHORTLIST = 200
+
 
 def greedy(trials: Trials[Plan], per_cost: bool) -> Trial[Plan]:
     """Add the options with the most gain, or gain for their cost, and look again, until full."""
@@ -124,9 +126,6 @@ class _Moves:
         changed = options.lever[np.r_[leaving, arriving]]
         order = self.by_ratio[~np.isin(options.lever[self.by_ratio], changed)]
         yield options.packed(selection, order[:_SHORTLIST], self.money, len(order))
-
-
-_SHORTLIST = 200
 
 
 def _ratio(gain: Floats, cost: Floats) -> Floats:

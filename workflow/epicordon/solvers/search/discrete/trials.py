@@ -99,7 +99,7 @@ class Trials(Generic[Plan]):
         return self.cuts[-1]
 
     def within(self, share: float) -> bool:
-        """Whether less than this share of the allowed work is done, and there is still time."""
+        """Whether less than this multiple of the allowed work is done, and there is still time."""
         question = self.question
         return (
             self.assessments < share * question.assessments
