@@ -1,5 +1,8 @@
 # `epicordon run` reads this file. As it stands it solves the example network, so that you can
 # try it before you change it. Paths start from the folder in which you run.
+#
+# This study prepares for an outbreak that may start anywhere. If your weights count commuters or
+# trips and you have populations, start from `epicordon init --study people` instead.
 
 networks:
   mine:
@@ -20,18 +23,22 @@ networks:
 
 scenarios:
   first:
+    # For the top of the report. Rewrite it when the rates are your own.
+    description: A starter on the 30 busiest US airports. Its rates and costs are illustrative.
     network: mine
+    # Words for the report, such as {time: week, money: euros}.
+    units: {time: day}
     # The rates of infection and of recovery. For rates that differ by node: {column: NAME}.
     beta: 0.033
     delta: 0.1
 
     # What money can buy. A resource that is left out stays fixed. `epicordon plugins` lists the
     # cost functions, and `sample` is the one in plugins/sample_cost.py.
-    # Limit routes, down to 20% of their traffic:
+    # Limit routes, down to 20% of their traffic. `by: node` makes one decision for each place:
     traffic: {cost: sample, price: 10, floor: 0.2}
-    # Vaccinate, down to 25% of beta:
+    # Protect people, as masks or a vaccine do, down to 25% of beta:
     # prevention: {cost: power, p: 1, price: 0.33, floor: 0.25}
-    # Give antidotes, up to a recovery rate of 0.3:
+    # Treat cases, up to a recovery rate of 0.3:
     # correction: {cost: linear, price: 100, ceiling: 0.3}
 
     # `auto` runs from zero to saturation and covers the threshold. A list such as [0, 100, 300]

@@ -30,7 +30,6 @@ def main() -> None:
     served = airports.loc[routes["origin"].unique()]
     centres = served.groupby("state")[["latitude", "longitude"]].mean().round(2)
     states = census[["name", "population"]].join(centres, how="inner").sort_index()
-    states["distancing_price"] = 100 * states["population"]
     states.to_csv(HERE / "states.csv", index_label="id")
 
 

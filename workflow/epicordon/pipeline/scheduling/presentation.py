@@ -13,6 +13,7 @@ from epicordon.settings.resources import PricedResource
 
 CAPTIONS = Path(__file__).resolve().parents[2] / "report" / "captions"
 FIGURES = ("cost", "matrix", "centrality", "budget")
+_FORMATS = ("png", "pdf")
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class PresentationJobs:
         name = wildcards.scenario
         if not self.jobs.settings.scenarios[name].grid:
             raise EpicordonError(f"The scenario {name!r} has no `grid` to draw.")
-        return Work("grid_figure", in_scenario(name, "figures/grid.png"), {}, _sweep_of(name))
+        return self.jobs.on_model("grid_figure", name, "figures/grid.png", sweep=SWEEP)
 
     def fit_figure(self, wildcards: Any) -> Work:
         return self.jobs.on_model("fit_figure", wildcards.scenario, "figures/fit.png")
@@ -52,8 +53,10 @@ class PresentationJobs:
     def actions(self, wildcards: Any) -> Work:
         name = wildcards.scenario
         named = [file for file in self.jobs.own_plan_files() if Path(file).name == "actions.csv"]
-        inputs = self.jobs.network_inputs(name) | _sweep_of(name)
-        return Work("actions", in_scenario(name, ".actions"), {"own_plans": named}, inputs)
+        settings = {"own_plans": named}
+        return self.jobs.on_model(
+            "actions", name, ".actions", settings, every_point=True, sweep=SWEEP
+        )
 
     def report(self, wildcards: Any) -> Work:
         scenarios, plugins, results = [], set(), []
@@ -72,14 +75,21 @@ class PresentationJobs:
 
     def _results(self, name: str) -> list[str]:
         """A scenario's tables and figures, and the mark that its actions are written."""
-        files = [*SWEEP, ".actions", *(f"figures/{f}.png" for f in self._figures(name))]
-        files += ["simulation.parquet"] if self.jobs.settings.scenarios[name].simulation else []
+        files = [
+            *SWEEP,
+            ".actions",
+            *(f"figures/{f}.{s}" for f in self._figures(name) for s in _FORMATS),
+        ]
+        if self.jobs.settings.scenarios[name].simulation:
+            files += [f"simulation{part}.parquet" for part in ("", "_totals", "_places")]
         return files + self._comparisons(name)
 
     def _comparisons(self, name: str) -> list[str]:
         scenario = self.jobs.settings.scenarios[name]
         made = {
-            "threshold": True,
+            "threshold": any(
+                each.model.objective != "infections" for each in scenario.points.values()
+            ),
             "comparison": scenario.comparison,
             "own_plans": scenario.own_plans,
         }
@@ -90,7 +100,9 @@ class PresentationJobs:
         resources = next(iter(scenario.points.values())).model.resources().values()
         costs = (each.cost_function() for each in resources if isinstance(each, PricedResource))
         fitted = any(type(cost).fitted is not Cost.fitted for cost in costs)
-        return [*FIGURES, *(["fit"] if fitted else []), *(["grid"] if scenario.grid else [])]
+        scheduled = next(iter(scenario.points.values())).model.schedule
+        extra = {"fit": fitted, "grid": scenario.grid, "schedule": scheduled}
+        return [*FIGURES, *(figure for figure, wanted in extra.items() if wanted)]
 
 
 def figure_files(report: Any, *figures: str) -> dict[str, list[Any]]:
@@ -103,11 +115,7 @@ def figure_files(report: Any, *figures: str) -> dict[str, list[Any]]:
                 category="Scenario {scenario}",
                 labels={"figure": figure, "format": suffix.upper()},
             )
-            for suffix in ("png", "pdf")
+            for suffix in _FORMATS
         ]
         for figure in figures
     }
-
-
-def _sweep_of(scenario: str) -> dict[str, list[str]]:
-    return {"sweep": [in_scenario(scenario, "sweep.parquet")]}

@@ -5,11 +5,12 @@ plan's actions go beside it.
 """
 
 import logging
+from functools import lru_cache
 from pathlib import Path
 
 from epicordon.base.digests import file_digest, locate
 from epicordon.pipeline.job import Job
-from epicordon.pipeline.stored import job_network, read_sweep
+from epicordon.pipeline.stored import job_networks, problem_on, read_sweep
 from epicordon.planning.plan import Plan
 from epicordon.report.actions import ActionSheets
 
@@ -17,14 +18,16 @@ logger = logging.getLogger(__name__)
 
 
 def run(job: Job) -> None:
-    sheets, sweep = ActionSheets(job_network(job)), read_sweep(job.input("sweep"))
+    sweep, networks = read_sweep(job.input("sweep")), job_networks(job)
+    models = {job.settings["point"]: job.settings["model"], **job.settings.get("other_points", {})}
+    sheets = lru_cache(1)(lambda point: ActionSheets(problem_on(networks, models[point])))
     named = {locate(name).resolve() for name in job.settings["own_plans"]}
-    for name, status in zip(sweep["plan"], sweep["status"], strict=True):
+    for name, point, status in sweep[["plan", "point", "status"]].itertuples(index=False):
         sheet = job.input("sweep").parent / name / "actions.csv"
         new = sheet.with_name("actions.new.csv")
         _remove(job, new)
         if status != "failed":
-            sheets.write(Plan.read(sheet.parent), new)
+            sheets(point).write(Plan.read(sheet.parent), new)
         differs = file_digest(sheet) not in (None, file_digest(new))
         if differs and (job.previous.is_edited(str(sheet)) or sheet.resolve() in named):
             _keep(job, sheet, new)

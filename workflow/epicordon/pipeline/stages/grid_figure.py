@@ -4,7 +4,12 @@ from epicordon.base.storage import read_table
 from epicordon.pipeline.job import Job
 from epicordon.report.figures.grid import grid_figure
 from epicordon.report.figures.style import save
+from epicordon.report.figures.sweep import Outcomes
+from epicordon.report.units import Units
+from epicordon.settings.model import Model
 
 
 def run(job: Job) -> None:
-    save(lambda: grid_figure(read_table(job.input("sweep"))), job.outputs("grid"))
+    units = Units.of(Model.checked(job.settings["model"]))
+    outcomes = Outcomes(read_table(job.input("sweep")), units=units)
+    save(lambda: grid_figure(outcomes), job.outputs("grid"))

@@ -4,14 +4,23 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from epicordon.base.storage import read_record, read_table
+from epicordon.evidence.simulation.simulate import simulate
+from epicordon.model.problem import Problem
 from epicordon.network.network import Network
 from epicordon.pipeline.job import Job
 from epicordon.pipeline.stored import job_networks, problem_on, read_sweep
+from epicordon.planning.plan import Plan
 from epicordon.report.figures.sweep import Outcomes
 from epicordon.report.page.page import write_report
-from epicordon.report.page.results import InputFile, Origin, Results
+from epicordon.report.page.results import InputFile, Origin, Results, Simulated
+from epicordon.report.units import Units
 from epicordon.settings.network import NetworkOptions
+from epicordon.settings.simulation import Simulation
+
+_SIMULATION = ("simulation", "simulation_totals", "simulation_places")
 
 
 def run(job: Job) -> None:
@@ -41,18 +50,39 @@ def _results(
     paths = {p.stem: p for p in inputs if p.parent == folder and p.suffix == ".parquet"}
     records = {name: read_record(path) for name, path in paths.items()}
     tables = {name: read_sweep(path, scenario["point"]) for name, path in paths.items()}
-    simulation = tables.pop("simulation", None)
+    problem = problem_on(networks, scenario["model"])
+    parts = [tables.pop(name) for name in _SIMULATION if name in tables]
+    simulation = Simulated(*parts) if parts else None
+    name = records.get("threshold", {}).get("plan")
+    if name and problem.objective.threshold not in tables["sweep"]["target"].tolist():
+        plan = Plan.read(folder / name)
+        row = plan.summary.assign(plan=name, point=scenario["point"])
+        tables["sweep"] = pd.concat([tables["sweep"], row], ignore_index=True)
+        if simulation:
+            simulation = _with_plan(simulation, records["simulation"], problem, name, plan)
     return Results(
         scenario["name"],
+        scenario.get("description", ""),
         folder,
         origin,
-        problem_on(networks, scenario["model"]),
+        problem,
         read_table(paths["sweep"]),
-        Outcomes(**tables),
+        Outcomes(**tables, units=Units.of(problem.model)),
         simulation,
+        scenario["featured_budget"],
         records,
         figures=[path for path in inputs if path.parent == folder / "figures"],
     )
+
+
+def _with_plan(
+    stored: Simulated, record: dict[str, Any], problem: Problem, name: str, plan: Plan
+) -> Simulated:
+    """Add the average course under a plan from outside the sweep, which the simulation lacks."""
+    settings = Simulation.checked(record["settings"]["simulation"] | {"repeats": 0})
+    found = simulate(problem, [(name, plan)], settings)
+    pairs = zip(stored, (found.table, found.totals, found.places), strict=True)
+    return Simulated(*(pd.concat([old, new[new["plan"] == name]]) for old, new in pairs))
 
 
 def _origin(folder: Path) -> Origin:

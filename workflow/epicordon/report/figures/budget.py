@@ -1,4 +1,4 @@
-"""Growth rate against budget, with the threshold and the simple policies."""
+"""The objective against budget, with the threshold and the simple policies."""
 
 import math
 from itertools import cycle
@@ -9,16 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epicordon.report.figures.money_axis import MoneyAxis
-from epicordon.report.figures.style import FULL_WIDTH, linear_ticks, say_instead
+from epicordon.report.figures.style import FULL_WIDTH, linear_ticks, log_ticks, say_instead
 from epicordon.report.figures.sweep import Outcomes, policy_colours, solved
-from epicordon.report.figures.vocabulary import (
+from epicordon.report.vocabulary import (
     ALARM,
     INK,
     MUTED,
     OPTIMAL,
     SAFE,
+    amount,
     clipped,
-    number,
 )
 
 _MOST_OWN_PLANS = 6
@@ -46,7 +46,7 @@ def draw_budget_curve(axes: Axes, outcomes: Outcomes, compared: bool) -> None:
     label = "Best plan found" if (rows["status"] == "feasible").any() else "Optimal plan"
     axes.plot(
         money.position(curve["money"]),
-        curve["growth_rate"],
+        curve["figure"],
         color=OPTIMAL,
         linewidth=2,
         zorder=4,
@@ -57,11 +57,11 @@ def draw_budget_curve(axes: Axes, outcomes: Outcomes, compared: bool) -> None:
     if compared:
         _draw_policies(axes, outcomes, money)
         _draw_own_plans(axes, outcomes, money)
-    if outcomes.least_cost > 0:
-        crossing = (float(money.position(outcomes.least_cost)), 0.0)
+    if outcomes.least_cost > 0 and (threshold := outcomes.objective.threshold) is not None:
+        crossing = (float(money.position(outcomes.least_cost)), threshold)
         axes.plot(*crossing, "D", color=OPTIMAL, markerfacecolor="white", zorder=6)
         axes.annotate(
-            number(outcomes.least_cost),
+            amount(outcomes.least_cost),
             crossing,
             xytext=(-4, -4),
             textcoords="offset points",
@@ -70,7 +70,7 @@ def draw_budget_curve(axes: Axes, outcomes: Outcomes, compared: bool) -> None:
             color=OPTIMAL,
             fontsize=7,
         )
-    finish_growth_axes([axes], money, most_ticks=7 if compared else 4)
+    finish_budget_axes([axes], outcomes, most_ticks=7 if compared else 4)
 
 
 def draw_plans(
@@ -78,16 +78,16 @@ def draw_plans(
 ) -> None:
     """Mark each plan by its status. One not proven optimal has a whisker to its lower bound."""
     for status, plans in rows.groupby("status"):
-        x, rate = money.position(plans["money"]), plans["growth_rate"]
+        x, figure = money.position(plans["money"]), plans["figure"]
         if status == "optimal":
-            axes.plot(x, rate, "o", color=colour, markersize=size, zorder=5)
+            axes.plot(x, figure, "o", color=colour, markersize=size, zorder=5)
             continue
         marker, label = ("s", "Target out of reach")
         if status == "feasible":
             marker, label = ("o", "Not proven optimal")
-            axes.vlines(x, plans["lower_bound"], rate, color=colour, linewidth=0.8, zorder=4)
+            axes.vlines(x, plans["lower_bound"], figure, color=colour, linewidth=0.8, zorder=4)
             axes.plot(x, plans["lower_bound"], "_", color=colour, label="Proven lower bound")
-        axes.plot(x, rate, marker, color=colour, markerfacecolor="white", zorder=5, label=label)
+        axes.plot(x, figure, marker, color=colour, markerfacecolor="white", zorder=5, label=label)
 
 
 def draw_failures(axes: Axes, sweep: pd.DataFrame, money: MoneyAxis) -> None:
@@ -105,29 +105,46 @@ def draw_failures(axes: Axes, sweep: pd.DataFrame, money: MoneyAxis) -> None:
         )
 
 
-def finish_growth_axes(grid: list[Axes], money: MoneyAxis, most_ticks: int) -> None:
-    """Label panels of growth rate against budget, which share their axes."""
+def finish_budget_axes(grid: list[Axes], outcomes: Outcomes, most_ticks: int) -> None:
+    """Label panels of the objective against budget, which share their axes."""
+    money = outcomes.money_axis()
     for axes in grid:
         axes.set_xticks(*money.ticks(most_ticks))
         axes.set_xlabel(money.label)
-    mark_threshold(grid)
+    finish_objective_axis(grid, outcomes)
 
 
-def mark_threshold(grid: list[Axes]) -> None:
-    """Label the shared y axis as a growth rate, and shade the side on which outbreaks die out."""
-    low, high = grid[0].get_ylim()
+def finish_objective_axis(grid: list[Axes], outcomes: Outcomes) -> None:
+    """Scale and label the shared y axis."""
+    if outcomes.is_wide():
+        lines = (np.asarray(line.get_ydata()) for axes in grid for line in axes.lines)
+        least = pd.concat([outcomes.sweep, outcomes.rivals])[outcomes.objective.figure].min()
+        # A weak lower bound runs off the foot, so that it cannot flatten the curves.
+        grid[0].set(yscale="log", ylim=(least / 3, 1.5 * max(y.max(initial=0) for y in lines)))
+    elif outcomes.objective.threshold is None:
+        grid[0].set_ylim(bottom=0)
+    else:
+        _mark_threshold(grid, outcomes.objective.threshold)
+    for axes in grid:
+        (log_ticks if outcomes.is_wide() else linear_ticks)(axes.yaxis, 7)
+        if axes.get_position().x0 == grid[0].get_position().x0:
+            axes.set_ylabel(outcomes.label)
+
+
+def _mark_threshold(grid: list[Axes], threshold: float) -> None:
+    """Shade the side on which outbreaks die out."""
+    low, high = np.subtract(grid[0].get_ylim(), threshold)
     low, high = min(low, -0.1 * (high - min(low, 0))), max(high, 0.1 * (max(high, 0) - low))
     for axes in grid:
-        axes.axhspan(low, 0, color=SAFE, linewidth=0, zorder=0)
-        axes.axhline(0, color=MUTED, linewidth=0.7, linestyle=(0, (4, 2)))
-        axes.set_ylim(low, high)
-        linear_ticks(axes.yaxis, 7)
-        if axes.get_position().x0 == grid[0].get_position().x0:
-            axes.set_ylabel("Growth rate λ")
-    right = _crosses_on_the_left(grid[0])
+        axes.axhspan(threshold + low, threshold, color=SAFE, linewidth=0, zorder=0)
+        axes.axhline(threshold, color=MUTED, linewidth=0.7, linestyle=(0, (4, 2)))
+        axes.set_ylim(threshold + low, threshold + high)
+    x, y = np.asarray(grid[0].lines[0].get_xydata()).T
+    # The words go where the first curve is not.
+    right = bool((y[x < np.mean(grid[0].get_xlim())] <= threshold).any())
     grid[0].annotate(
         "Epidemic threshold",
-        (right, 0),
+        (right, threshold),
         xycoords=grid[0].get_yaxis_transform(),
         xytext=(-3 if right else 3, 2 if right else -3),
         textcoords="offset points",
@@ -138,20 +155,14 @@ def mark_threshold(grid: list[Axes]) -> None:
     )
 
 
-def _crosses_on_the_left(axes: Axes) -> bool:
-    """Whether the first curve is below the threshold by the middle of the panel."""
-    x, y = np.asarray(axes.lines[0].get_xydata()).T
-    return bool((y[x < np.mean(axes.get_xlim())] <= 0).any())
-
-
 def _draw_policies(axes: Axes, outcomes: Outcomes, money: MoneyAxis) -> None:
     policies = sorted(outcomes.policies().items(), key=lambda item: _cost_or_inf(item[0], outcomes))
     colours = policy_colours(outcomes)
-    for (policy, label), marker in zip(policies, cycle("s^vPX")):
+    for (policy, label), marker in zip(policies, cycle("s^vPXd")):
         curve = outcomes.curve(policy)
         axes.plot(
             money.position(curve["money"]),
-            curve["growth_rate"],
+            curve["figure"],
             marker=marker,
             markersize=2.8,
             markevery=1 + len(curve) // 25,
@@ -170,10 +181,10 @@ def _draw_own_plans(axes: Axes, outcomes: Outcomes, money: MoneyAxis) -> None:
     if outcomes.own_plans is None:
         return
     plans = outcomes.own_plans
-    x = money.position(plans["spent"])
-    axes.plot(x, plans["growth_rate"], "*", color=INK, markersize=7, zorder=7, label="Your plans")
+    x, y = money.position(plans["spent"]), plans[outcomes.objective.figure]
+    axes.plot(x, y, "*", color=INK, markersize=7, zorder=7, label="Your plans")
     if len(plans) <= _MOST_OWN_PLANS:
-        for name, *place in zip(plans["name"], x, plans["growth_rate"], strict=True):
+        for name, *place in zip(plans["name"], x, y, strict=True):
             axes.annotate(
                 clipped(name, 20), tuple(place), (4, 3), textcoords="offset points", fontsize=7
             )
@@ -181,4 +192,4 @@ def _draw_own_plans(axes: Axes, outcomes: Outcomes, money: MoneyAxis) -> None:
 
 def _with_cost(label: str, policy: str, outcomes: Outcomes) -> str:
     cost = outcomes.cost_of(policy)
-    return f"{label} ({number(cost)})" if cost >= 0 else label
+    return f"{label} ({amount(cost)})" if cost >= 0 else label

@@ -1,4 +1,4 @@
-"""Investment against centrality, beside growth rate against budget."""
+"""Investment against centrality, beside the objective against budget."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +18,7 @@ from epicordon.report.figures.style import (
     title_panels,
 )
 from epicordon.report.figures.sweep import Outcomes
-from epicordon.report.figures.vocabulary import MUTED, RESOURCE_COLOURS, spending_title
+from epicordon.report.vocabulary import MUTED, RESOURCE_COLOURS
 
 # Centrality dies away exponentially along a chain, down into rounding noise.
 _SMALLEST_SHOWN = 1e-12
@@ -36,10 +36,13 @@ def centrality_figure(network: Network, plan: Plan | None, outcomes: Outcomes) -
             say_instead(panel, "The plan spends nothing.")
         else:
             _draw_investment(panel, network, plan, score(network), label)
+            panel.set_ylabel(
+                f"{panel.get_ylabel()} ({outcomes.units.money})" if panel.lines else ""
+            )
     draw_budget_curve(axes[2], outcomes, compared=False)
     if axes[2].get_legend_handles_labels()[0]:
         axes[2].legend(fontsize=6)
-    title = spending_title(plan)
+    title = outcomes.units.spending_title(plan)
     title_panels(axes, [title, title, "What money buys"])
     return figure
 
@@ -54,8 +57,8 @@ def _draw_investment(axes: Axes, network: Network, plan: Plan, scores: Floats, l
     if costs.any():
         scores, label = route_scores(network, scores), f"{label} product"
     else:
-        kind = "node"
-        costs = (plan.nodes["prevention_cost"] + plan.nodes["correction_cost"]).to_numpy()
+        kind = "place"
+        costs = plan.nodes.filter(regex="_cost$").sum(axis=1).to_numpy()
     shown = scores > _SMALLEST_SHOWN * scores.max()
     if not shown.any():
         say_instead(axes, f"{label}\nis zero on every {kind}.")
@@ -74,7 +77,7 @@ def _draw_investment(axes: Axes, network: Network, plan: Plan, scores: Floats, l
         )
     if not shown.all():
         label += f"\n({counted(int((~shown).sum()), kind)} near 0 not shown)"
-    axes.set(xscale="log", xlabel=label, ylabel=f"Investment in the {kind}")
+    axes.set(xscale="log", xlabel=label, ylabel=f"Spent on the {kind}")
     axes.update_datalim([(scores.max(), 0)])
     axes.autoscale_view()
     log_ticks(axes.xaxis, 4)

@@ -16,7 +16,9 @@ from epicordon.report.figures.style import (
     say_instead,
     title_panels,
 )
-from epicordon.report.figures.vocabulary import (
+from epicordon.report.names import lever_names, lever_noun, place_names
+from epicordon.report.units import Units
+from epicordon.report.vocabulary import (
     INK,
     MUTED,
     RESOURCE_COLOURS,
@@ -28,16 +30,16 @@ from epicordon.report.figures.vocabulary import (
 _LEVEL_LABELS = {
     "traffic": "Traffic allowed w",
     "prevention": "Infection rate β",
-    "correction": "Recovery rate δ",
+    "correction": "Recovery rate δ ({rate})",
     "distancing": "Share of contacts kept",
-    "vaccination": "Share left unprotected",
+    "vaccination": "Doses",
 }
 _LINES = ("-", (0, (4, 1.5)), (0, (1, 1.2)))
 _WIDE_RANGE = 50
 
 
 def cost_figure(problem: Problem) -> Figure:
-    """A panel for each resource, with the curves of up to three typical routes or nodes."""
+    """A panel for each resource, with the curves of up to three typical levers."""
     resources = problem.model.resources()
     figure, axes = panels(max(len(resources), 1), height=2.9)
     if not resources:
@@ -45,9 +47,9 @@ def cost_figure(problem: Problem) -> Figure:
         return figure
     for panel, name in zip(axes, resources, strict=True):
         if name in problem.levers:
-            _draw_costs(panel, problem.levers[name])
+            _draw_costs(panel, problem, problem.levers[name])
         else:
-            say_instead(panel, "Nothing that it may touch\naffects the growth rate.")
+            say_instead(panel, "Nothing that it may touch\naffects the objective.")
     title_panels(axes, [_title(problem, name) for name in resources])
     return figure
 
@@ -72,21 +74,25 @@ def _title(problem: Problem, name: str) -> str:
     return f"{RESOURCE_NAMES[name].capitalize()}: {clipped(cost, 18)}"
 
 
-def _draw_costs(axes: Axes, levers: ResourceLevers) -> None:
+def _draw_costs(axes: Axes, problem: Problem, levers: ResourceLevers) -> None:
     colour, (typical, alike) = RESOURCE_COLOURS[levers.resource], _typical(levers)
     some = levers.take(typical)
     efforts = np.linspace(0, 1, 100)[:, None] * some.reach
     costs, levels = (np.array([of(effort) for effort in efforts]) for of in (some.cost, some.level))
+    if levers.stock is not None:
+        levels = levers.stock.units[typical] * (1 - levels)
     lines = [
         axes.plot(cost, level, color=colour, linestyle=line)[0]
         for cost, level, line in zip(costs.T, levels.T, _LINES, strict=False)
     ]
     ends = axes.plot(costs[-1], levels[-1], "o", color=colour)
-    kind = "route" if levers.resource == "traffic" else "node"
-    names = [clipped(name, 24) for name in levers.names.take(typical).to_pylist()]
-    labels = [f"Each {kind}"] if alike else names
-    axes.legend([*lines, *ends], [*labels, "Saturation"], handlelength=2.4)
-    axes.set(xlabel=f"Investment in one {kind}", ylabel=_LEVEL_LABELS[levers.resource])
+    kind, units = lever_noun(problem, levers.resource), Units.of(problem.model)
+    names = lever_names(problem, levers.resource, typical, place_names(problem.network))
+    labels = [f"Each {kind}"] if alike else [clipped(name, 30) for name in names]
+    axes.legend([*lines, *ends], [*labels, "Saturation"], handlelength=2.4, fontsize=6.5)
+    is_share = levers.grouping.shared and not levers.additive and not levers.kind.protecting
+    level = "Share that remains" if is_share else _LEVEL_LABELS[levers.resource]
+    axes.set(xlabel=f"Spent on one {kind} ({units.money})", ylabel=level.format(rate=units.rate))
     axes.grid()
     linear_ticks(axes.xaxis, 4)
     if levels.max() > _WIDE_RANGE * levels.min() > 0:

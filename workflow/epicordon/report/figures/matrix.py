@@ -20,12 +20,13 @@ from epicordon.report.figures.style import (
     say_instead,
     title_panels,
 )
-from epicordon.report.figures.vocabulary import (
+from epicordon.report.names import place_names
+from epicordon.report.units import Units
+from epicordon.report.vocabulary import (
     MUTED,
     RESOURCE_COLOURS,
     RESOURCE_NAMES,
     clipped,
-    spending_title,
 )
 
 _MOST_LABELLED = 60
@@ -35,7 +36,7 @@ _UNTOUCHED = "#d9dde2"
 
 
 class _Labels(NamedTuple):
-    """The nodes' ids in order of rank, or none if there are too many to read."""
+    """The nodes' names in order of rank, or none if there are too many to read."""
 
     texts: list[str]
     size: float
@@ -43,7 +44,7 @@ class _Labels(NamedTuple):
     @property
     def room(self) -> float:
         """In points."""
-        return 6 + 0.66 * self.size * max(map(len, self.texts)) if self.texts else 16
+        return 6 + 0.58 * self.size * max(map(len, self.texts)) if self.texts else 16
 
 
 class _Panel(NamedTuple):
@@ -68,7 +69,7 @@ def matrix_figure(problem: Problem, plan: Plan | None) -> Figure:
     else:
         _draw_investment(right, ranking, problem, plan)
         _draw_spending(right, ranking, plan)
-    title_panels([left.top, right.top], ["Traffic", spending_title(plan)])
+    title_panels([left.top, right.top], ["Traffic", Units.of(problem.model).spending_title(plan)])
     return figure
 
 
@@ -77,8 +78,8 @@ def _labels(ranking: Ranking) -> _Labels:
     if count > _MOST_LABELLED:
         return _Labels([], 0)
     size = min(6.5, 180 / count)
-    ids = ranking.network.nodes["node"].to_numpy()[ranking.order]
-    return _Labels([clipped(node, int(_LONGEST_LABEL / size)) for node in ids], size)
+    names = place_names(ranking.network)[ranking.order]
+    return _Labels([clipped(name, int(_LONGEST_LABEL / size)) for name in names], size)
 
 
 def _panel(figure: Figure, offset: float, labels: _Labels) -> _Panel:
@@ -135,7 +136,8 @@ def _draw_spending(panel: _Panel, ranking: Ranking, plan: Plan) -> None:
     nodes = np.arange(len(network.nodes))
     spending = {"traffic": ranking.totals(network.targets, costs)} | {
         name: ranking.totals(nodes, plan.nodes[f"{name}_cost"].to_numpy())
-        for name in ("prevention", "correction")
+        for name in RESOURCE_NAMES
+        if name != "traffic"
     }
     used = {name: amounts for name, amounts in spending.items() if amounts.any()}
     outgoing = [(RESOURCE_COLOURS["traffic"], ranking.totals(network.sources, costs))]

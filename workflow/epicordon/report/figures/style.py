@@ -18,7 +18,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from epicordon.base.atomic import atomic
-from epicordon.report.figures.vocabulary import FAINT, INK, MUTED, number, power_of_ten
+from epicordon.report.vocabulary import FAINT, INK, MUTED, brief, power_of_ten
 
 log = logging.getLogger(__name__)
 
@@ -125,7 +125,7 @@ def say_instead(axes: Axes, message: str) -> None:
 
 def linear_ticks(axis: Axis, most: int = 5) -> None:
     axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: brief(value)))
 
 
 def log_ticks(axis: Axis, most: int = 6) -> None:
@@ -136,11 +136,11 @@ def log_ticks(axis: Axis, most: int = 6) -> None:
         axis.set_minor_locator(NullLocator())
     elif high - low < 2:
         axis.set_major_locator(LogLocator(subs=(1, 3) if high - low > 1.2 else (1, 2, 5)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: brief(value)))
     else:
-        plain = low > -3.5 and high < 4.5
+        plain = low > -3.5 and high < 14.5
         axis.set_major_locator(LogLocator(numticks=most + 2))
         axis.set_major_formatter(
-            FuncFormatter(lambda x, _: number(x) if plain else power_of_ten(round(math.log10(x))))
+            FuncFormatter(lambda x, _: brief(x) if plain else power_of_ten(round(math.log10(x))))
         )
     axis.set_minor_formatter(NullFormatter())

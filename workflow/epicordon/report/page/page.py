@@ -4,51 +4,60 @@ import base64
 import io
 import logging
 import os
+import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from PIL import Image
 
 from epicordon.base.atomic import atomic
 from epicordon.base.wording import counted
-from epicordon.report.figures import vocabulary
-from epicordon.report.figures.sweep import featured, spread
-from epicordon.report.page import tables
-from epicordon.report.page.answer import answer, grid_prices, resources_in_words
-from epicordon.report.page.caveats import caveats
+from epicordon.planning.plan import Plan
+from epicordon.report import vocabulary
+from epicordon.report.figures.sweep import evenly
+from epicordon.report.outbreak import mean_curves
+from epicordon.report.page import orders, scores
+from epicordon.report.page.cautions import assumptions, cautions
+from epicordon.report.page.downloads import downloads
 from epicordon.report.page.inputs import model_inputs, network_inputs
+from epicordon.report.page.listings import listings
 from epicordon.report.page.payload import payload
 from epicordon.report.page.places import coordinates
-from epicordon.report.page.results import Results
+from epicordon.report.page.results import NO_ACTION, Results
+from epicordon.report.page.tally import Tally
+from epicordon.report.page.verdict import proof, verdict
 
 log = logging.getLogger(__name__)
 
 MOST_BYTES = 10_000_000
 _HERE = Path(__file__).parent
-_SCRIPTS = ("text", "charts", "geography", "circle", "map", "actions", "page")
+_SCRIPTS = ("text", "charts", "geography", "circle", "map", "listings", "downloads", "page")
 # Room for the page's frame, and for each scenario's tab.
 _FRAME_BYTES, _TAB_BYTES = 100_000, 1_000
+# The share of a scenario's room that its tables and figures must leave for its downloads.
+_FOR_DOWNLOADS = 0.2
 
 
 class Detail(NamedTuple):
-    """How much of a scenario the page holds. With no actions, it holds only the answer."""
+    """How much of a scenario the page holds. With no rows, it holds only the decision."""
 
     plans: int
-    actions: int
+    rows: int
     figure_pixels: int
 
 
 _DETAILS = (
-    Detail(40, 2500, 1600),
-    Detail(30, 1000, 1600),
+    Detail(40, 3200, 1400),
+    Detail(30, 1000, 1400),
     Detail(20, 300, 1100),
     Detail(12, 100, 0),
     Detail(5, 25, 0),
-    Detail(5, 0, 0),
+    Detail(0, 0, 0),
 )
 
 
@@ -65,21 +74,18 @@ def write_report(
     land = _read("land/countries-110m.json") if mapped else "null"
     room = most_bytes - len(plotly.encode()) - len(land) - _FRAME_BYTES
     room -= _TAB_BYTES * len(scenarios)
-    answers, articles = [answer(results) for results in scenarios], []
+    articles = []
     for place, results in enumerate(scenarios):
-        for detail in _DETAILS:
-            article = templates.get_template("scenario.html").render(
-                _scenario(results, detail, path.parent), answer=answers[place], id=f"s{place}"
-            )
-            if (size := len(article.encode())) <= room / (len(scenarios) - place):
-                break
-        log.info("Scenario %s takes %s bytes, with %s.", results.name, f"{size:,}", detail)
-        room -= size
-        articles.append(Markup(article))
+        context = {
+            "id": f"s{place}",
+            "folder": Path(os.path.relpath(results.folder, path.parent)).as_posix(),
+        }
+        articles.append(_article(templates, results, context, room / (len(scenarios) - place)))
+        room -= len(articles[-1].encode())
     if room < 0:
         log.warning("The report exceeds %s bytes even in brief.", f"{most_bytes:,}")
     page = templates.get_template("page.html").render(
-        tabs=[(results.name, said) for results, said in zip(scenarios, answers, strict=True)],
+        names=[results.name for results in scenarios],
         articles=articles,
         versions=versions,
         style=Markup(_read("static/page.css")),
@@ -92,29 +98,70 @@ def write_report(
         scratch.write_text(page, "utf-8")
 
 
-def _scenario(results: Results, detail: Detail, page_folder: Path) -> dict[str, Any]:
-    sweep = results.outcomes.sweep
-    plans = tables.plan_rows(results, tables.chosen_plans(sweep, detail.plans))
-    usable = [plan for plan in plans if plan["status"] != "failed"] if detail.actions else []
-    first = featured(sweep)
-    prices = grid_prices(results)
+def _article(
+    templates: Environment, results: Results, context: dict[str, Any], room: float
+) -> Markup:
+    """One scenario: as much detail as fits, and then as many of its downloads."""
+    tally = cache(lambda name: Tally(results.problem, Plan.read(results.folder / name)))
+    for detail in _DETAILS:
+        plans = scores.plan_scores(results, detail.plans)
+        tallies = {
+            plan["plan"]: tally(plan["plan"]) for plan in plans if plan["status"] != "failed"
+        }
+        text = templates.get_template("scenario.html").render(
+            context | _scenario(results, plans, tallies, detail)
+        )
+        if (size := len(text.encode())) <= (1 - _FOR_DOWNLOADS) * room:
+            break
+    files = downloads(results, tallies, room - size)
+    log.info("Scenario %s has %s and %s.", results.name, detail, counted(len(files), "download"))
+    packed = '<script type="application/json" class="downloads">{{ files | tojson }}</script>'
+    return Markup(text + templates.from_string(packed).render(files=files))
+
+
+def _scenario(
+    results: Results, plans: list[scores.Score], tallies: dict[str, Tally], detail: Detail
+) -> dict[str, Any]:
+    usable = [
+        _plan(results, plan, tallies[plan["plan"]]) for plan in plans if plan["plan"] in tallies
+    ]
+    headline = None if results.headline is None else results.headline["plan"]
+    points = scores.grid_scores(results)
+    images = (path for path in results.figures if path.suffix == ".png")
     return {
         "results": results,
+        "units": results.units,
         "detail": detail,
-        "folder": Path(os.path.relpath(results.folder, page_folder)).as_posix(),
         "plans": plans,
         "usable": usable,
-        "first_plan": None if first is None else first["plan"],
-        "points": [prices[place] for place in spread(len(prices), 5 * detail.plans)],
-        "point_count": len(prices),
-        "caveats": caveats(results),
-        "means": resources_in_words(results),
-        "mapped": coordinates(results.problem.network) is not None,
-        "policies": tables.policy_rows(results),
-        "policy_rates": tables.policy_rates(results),
+        "first": next((plan for plan in usable if plan["plan"] == headline), None),
+        "unsolved": {"verdict": verdict(results, None), "cautions": cautions(results, None)},
+        "points": [points[place] for place in evenly(len(points), 5 * detail.plans or 1)],
+        "point_count": len(points),
+        "assumptions": assumptions(results),
+        "dose_price": orders.dose_price(results),
+        "listings": listings(results),
+        "threshold_costs": scores.threshold_costs(results),
+        "without": results.simulation and mean_curves(results.simulation.curves, NO_ACTION),
         "inputs": network_inputs(results) + model_inputs(results),
-        "figures": {path.stem: _figure(path, detail.figure_pixels) for path in results.figures},
-        "data": payload(results, usable, detail.actions) if usable else None,
+        "figures": {path.stem: _figure(path, detail.figure_pixels) for path in images},
+        "data": payload(results, tallies, detail.rows) if usable and detail.rows else None,
+    }
+
+
+def _plan(results: Results, plan: scores.Score, tally: Tally) -> dict[str, Any]:
+    """All that the page says of one plan."""
+    said = verdict(results, plan)
+    return plan | {
+        "verdict": said,
+        "proof": proof(results, plan),
+        "cautions": [*said.doubts, *cautions(results, plan)],
+        "orders": orders.orders(results, tally),
+        "timetable": orders.timetable(results, tally) if results.problem.model.schedule else [],
+        "fairness": orders.fairness(results, tally),
+        "contenders": scores.contenders(results, plan),
+        "cases": scores.case_scores(results, tally.plan.cases),
+        "curves": results.simulation and mean_curves(results.simulation.curves, plan["plan"]),
     }
 
 
@@ -146,11 +193,19 @@ def _templates() -> Environment:
         number=vocabulary.number,
         percent=vocabulary.percent,
         counted=counted,
-        extra=tables.extra,
-        fixed=tables.fixed,
+        amount=vocabulary.amount,
+        estimate=vocabulary.estimate,
+        capital=vocabulary.capital,
+        extra=scores.extra,
+        with_code=_with_code,
     )
-    templates.globals.update(words=vocabulary)
+    templates.globals.update(words=vocabulary, shown=scores.shown, evenly=evenly)
     return templates
+
+
+def _with_code(message: str) -> Markup:
+    """A message as text, with what it puts in backticks set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(message)))
 
 
 def _read(name: str) -> str:

@@ -1,6 +1,7 @@
 """The numbers behind the page's charts, map and tables of actions, as compact JSON."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,82 +10,93 @@ from numpy.typing import ArrayLike
 
 from epicordon.base.arrays import Indices
 from epicordon.network.centrality import incoming_weight
-from epicordon.planning.plan import Plan
-from epicordon.report.actions import list_actions
-from epicordon.report.figures.sweep import policy_colours, solved, spread
-from epicordon.report.figures.vocabulary import clipped, node_names, number, plan_title
+from epicordon.report.figures.sweep import evenly, policy_colours, solved
+from epicordon.report.outbreak import mean_curves
+from epicordon.report.page.listings import listed_rows, listings, order_rows
 from epicordon.report.page.places import circle_order, coordinates, extent
-from epicordon.report.page.results import Results
-from epicordon.report.page.tables import Row
+from epicordon.report.page.results import NO_ACTION, Results
+from epicordon.report.page.scores import shown
+from epicordon.report.page.tally import Tally
+from epicordon.report.vocabulary import RESOURCE_NAMES, STRENGTH_NAMES, capital, clipped
 
 _LONGEST_TEXT = 120
-_CURVES = ("mean_field", "stochastic_mean", "stochastic_low", "stochastic_high", "extinct")
+_NODE_KEYS = ("node", "source", "target")
+_SHARES = {"average": "mean_field", **{k: f"stochastic_{k}" for k in ("mean", "low", "high")}}
+_PEOPLE = {"average": "infectious", **{k: f"infectious_{k}" for k in ("mean", "low", "high")}}
 
 
-def payload(results: Results, plans: list[Row], most_actions: int) -> dict[str, Any]:
-    """Routes and nodes are listed once, and each plan refers to them by their place."""
-    network = results.problem.network
-    tops = [_top_actions(Plan.read(results.folder / row["plan"]), most_actions) for row in plans]
-    routes = _union([top["traffic"][0]["row"] for top in tops])
-    busiest = np.argsort(-incoming_weight(network), kind="stable")
-    treated = [top[name][0]["row"] for top in tops for name in ("prevention", "correction")]
-    ends = [network.sources[routes], network.targets[routes]]
-    nodes = _union([*ends, *treated, busiest[: 2 * most_actions]])
+def payload(results: Results, tallies: Mapping[str, Tally], most_rows: int) -> dict[str, Any]:
+    """Nodes are listed once, and each plan's rows refer to them by their place in that list."""
+    network = results.network
+    size = network.nodes["population"] if results.horizon else incoming_weight(network)
+    rank = np.argsort(np.argsort(-pd.to_numeric(np.asarray(size)), kind="stable"))
+    plans = {name: listed_rows(results, name, tally, rank) for name, tally in tallies.items()}
+    tops = [rows.head(most_rows) for tables in plans.values() for rows in tables.values()]
+    nodes = np.unique(
+        np.concatenate([rows[key] for rows in tops for key in _NODE_KEYS if key in rows])
+    )
+
+    def columns(listing: str, rows: pd.DataFrame) -> dict[str, Any]:
+        top = rows.head(most_rows)
+        top = order_rows(results, top) if listing == "orders" else top.dropna(axis=1, how="all")
+        values = {str(key): _values(str(key), column, nodes) for key, column in top.items()}
+        return {"count": len(rows), "listed": len(top), "columns": values}
+
     return {
-        "curve": _budget_curve(results, most_points=max(most_actions // 8, 20)),
-        "nodes": _nodes(results, nodes, np.argsort(busiest)),
-        "routes": {
-            "source": np.searchsorted(nodes, ends[0]).tolist(),
-            "target": np.searchsorted(nodes, ends[1]).tolist(),
-            "weight": _rounded(network.weights[routes] / results.scale, 7),
+        "curve": _budget_curve(results, most_points=max(most_rows // 8, 20)),
+        "nodes": _nodes(results, nodes, rank),
+        "listings": {
+            name: {"noun": listing.noun, "columns": [each._asdict() for each in listing.columns]}
+            for name, listing in listings(results).items()
         },
-        "uncontrolled": _outbreak(results, "none"),
-        "plans": [
-            {
-                "summary": _summary(row),
-                "outbreak": _outbreak(results, row["plan"]),
-                **{
-                    name: _actions(*listed, routes if name == "traffic" else nodes)
-                    for name, listed in top.items()
-                },
-            }
-            for row, top in zip(plans, tops, strict=True)
-        ],
+        "layers": _layers(results),
+        "times": f"Time ({results.units.times})",
+        "without": _outbreak(results, NO_ACTION),
+        "plans": {
+            name: {key: columns(key, rows) for key, rows in tables.items()}
+            | {"outbreak": _outbreak(results, name)}
+            for name, tables in plans.items()
+        },
     }
 
 
-def _top_actions(plan: Plan, most: int) -> dict[str, tuple[pd.DataFrame, int]]:
-    """For each resource, the routes that lose most traffic or the dearest nodes, and the count."""
-    actions, tops = list_actions(plan), {}
-    for name in ("traffic", "prevention", "correction"):
-        rows = actions[actions["resource"] == name]
-        size = rows["uncontrolled"] - rows["planned"] if name == "traffic" else rows["cost"]
-        tops[name] = (rows.loc[size.nlargest(most).index], len(rows))
-    return tops
+def _values(key: str, column: pd.Series, nodes: Indices) -> list[Any]:
+    if key in _NODE_KEYS:
+        return np.searchsorted(nodes, column).tolist()
+    return _rounded(column, 5) if pd.api.types.is_numeric_dtype(column) else column.tolist()
 
 
-def _actions(rows: pd.DataFrame, count: int, listed: Indices) -> dict[str, Any]:
-    return {
-        "count": count,
-        "item": np.searchsorted(listed, rows["row"]).tolist(),
-        "change": _rounded(rows["ratio"] - 1, 5),
-        "cost": _rounded(rows["cost"], 5),
-    }
-
-
-def _summary(row: Row) -> dict[str, Any]:
-    words = {key: row[key] for key in ("plan", "tone", "outcome", "rate", "pace", "status")}
-    return {**words, "spent": number(row["spent"])}
+def _layers(results: Results) -> dict[str, dict[str, str]]:
+    """What the map can show: the column that sizes a place's circle, and the words for it."""
+    sizes = {"traffic": ("removed", "traffic removed"), "vaccination": ("doses", "doses")}
+    layers = {}
+    for name in results.problem.levers:
+        size, meaning = sizes.get(name, (name, STRENGTH_NAMES[name].lower()))
+        words = {"title": capital(RESOURCE_NAMES[name]), "strength": STRENGTH_NAMES[name]}
+        layers[name] = {"size": size, "meaning": meaning, **words}
+    if results.horizon:
+        words = {"title": capital(results.units.outcome)}
+        layers["infections"] = {"size": "infections", "meaning": results.units.outcome, **words}
+    return layers
 
 
 def _nodes(results: Results, rows: Indices, rank: Indices) -> dict[str, Any]:
-    network = results.problem.network
+    network = results.network
+    names = [clipped(name, _LONGEST_TEXT) for name in results.names[rows]]
+    texts = network.nodes.iloc[rows].drop(columns="name", errors="ignore")
+    texts = texts.loc[:, [pd.api.types.is_string_dtype(kind) for kind in texts.dtypes]]
+    # What all places share, such as their country, tells none of them apart.
+    texts = texts.loc[:, texts.nunique() > 1].astype("string").fillna("")
     nodes: dict[str, Any] = {
-        "id": [clipped(node, _LONGEST_TEXT) for node in network.nodes["node"].iloc[rows]],
-        "name": [clipped(name, _LONGEST_TEXT) for name in node_names(network).iloc[rows]],
+        "name": names,
+        "about": [
+            clipped(
+                ", ".join(text for text in dict.fromkeys(row) if text and text != name),
+                _LONGEST_TEXT,
+            )
+            for name, row in zip(names, texts.to_numpy(), strict=True)
+        ],
         "rank": rank[rows].tolist(),
-        "beta": _rounded(results.problem.own.beta[rows], 5),
-        "delta": _rounded(results.problem.own.delta[rows], 5),
         "total": len(network.nodes),
     }
     if (place := coordinates(network)) is None:
@@ -98,45 +110,50 @@ def _nodes(results: Results, rows: Indices, rank: Indices) -> dict[str, Any]:
 
 
 def _budget_curve(results: Results, most_points: int) -> dict[str, Any]:
-    outcomes, colours = results.outcomes, policy_colours(results.outcomes)
+    outcomes, colours, units = results.outcomes, policy_colours(results.outcomes), results.units
     money = outcomes.money_axis()
 
-    def points(rows: pd.DataFrame, amount: str, **words: Any) -> dict[str, Any]:
-        kept = spread(len(rows), most_points)
+    def points(rows: pd.DataFrame, **words: Any) -> dict[str, Any]:
+        kept = evenly(len(rows), most_points)
         rows = rows.iloc[kept]
         return {
-            "x": _rounded(money.position(rows[amount]), 5),
-            "y": _rounded(rows["growth_rate"], 5),
-            "money": [number(value) for value in rows[amount]],
+            "x": _rounded(money.position(rows["money"]), 5),
+            "y": _rounded(rows["figure"], 5),
+            "text": [
+                f"{shown(results, y)} for {units.cost(x)}"
+                for x, y in zip(rows["money"], rows["figure"], strict=True)
+            ],
             **{key: [values[place] for place in kept] for key, values in words.items()},
         }
 
     plans, own = solved(outcomes.sweep), outcomes.own_plans
-    titles = [plan_title(row) for row in plans.to_dict("records")]
+    titles = [units.plan_title(row) for row in plans.to_dict("records")]
     described = {"title": titles, **{key: plans[key].tolist() for key in ("plan", "status")}}
+    if own is not None:
+        own = own.assign(money=own["spent"], figure=own[outcomes.objective.figure])
     return {
         "ticks": money.ticks(6),
-        "label": money.label,
-        "line": points(outcomes.curve(), "money"),
-        "plans": points(plans, "money", **described, bound=_rounded(plans["lower_bound"], 5)),
+        "labels": [money.label, outcomes.label],
+        "threshold": outcomes.objective.threshold,
+        "logarithmic": bool(outcomes.is_wide()),
+        "line": points(outcomes.curve()),
+        "plans": points(plans, **described, bound=_rounded(plans["lower_bound"], 5)),
         "policies": [
-            {"label": label, "colour": colours[policy], **points(outcomes.curve(policy), "money")}
+            {"label": label, "colour": colours[policy], **points(outcomes.curve(policy))}
             for policy, label in outcomes.policies().items()
         ],
-        "own": None if own is None else points(own, "spent", title=own["name"].tolist()),
+        "own": None if own is None else points(own, title=own["name"].tolist()),
     }
 
 
 def _outbreak(results: Results, plan: str) -> dict[str, Any] | None:
-    table = results.simulation
-    if table is None or (rows := table[table["plan"] == plan]).empty:
+    rows = results.simulation and mean_curves(results.simulation.curves, plan)
+    if rows is None:
         return None
-    curves = {name: _rounded(rows[name], 3) for name in _CURVES if rows[name].notna().any()}
-    return {"duration": rows["time"].iloc[-1], "repeats": int(rows["repeats"].iloc[0]), **curves}
-
-
-def _union(parts: list[Any]) -> Indices:
-    return np.unique(np.concatenate([np.zeros(0, dtype=np.intp), *parts]))
+    people = bool(rows["infectious"].notna().any())
+    curves = {key: rows[name] for key, name in (_PEOPLE if people else _SHARES).items()}
+    drawn = {key: _rounded(values, 3) for key, values in curves.items() if values.notna().any()}
+    return {"duration": rows["time"].iloc[-1], "people": people, **drawn}
 
 
 def _rounded(values: ArrayLike, digits: int) -> list[float | None]:

@@ -34,7 +34,7 @@ def extent(longitude: Floats, latitude: Floats, traffic: Floats) -> dict[str, fl
     low, high = np.quantile(
         places, [_REMOTE, 1 - _REMOTE], 0, weights=weights, method="inverted_cdf"
     )
-    margin = 0.25 * (high - low).max() or np.inf
+    margin = 0.15 * (high - low).max() or np.inf
     near = places[((places >= low - margin) & (places <= high + margin)).all(axis=1)]
     sides = [*near.min(axis=0).tolist(), *near.max(axis=0).tolist()]
     return dict(zip(("west", "south", "east", "north"), sides, strict=True))

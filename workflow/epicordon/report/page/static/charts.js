@@ -17,12 +17,15 @@ function plot(holder, traces, layout, config = {}) {
     showTips: false,
     typesetMath: false,
   };
+  // A printed page scales the drawing to fit, since there is no time to draw it again.
+  holder.style.setProperty("--width", shared.width);
+  holder.style.setProperty("--height", shared.height);
   return Plotly.react(holder, traces, { ...shared, ...layout }, { ...options, ...config });
 }
 
 function axis(title, more) {
   return {
-    title: { text: title, standoff: 10, font: { size: 12, color: colour("muted") } },
+    title: { text: literal(title), standoff: 10, font: { size: 12, color: colour("muted") } },
     automargin: true,
     ticklabelstandoff: 5,
     fixedrange: true,
@@ -33,18 +36,16 @@ function axis(title, more) {
 }
 
 function pointsOf(series, titleOf, look) {
-  const text = series.x.map(
-    (_, k) =>
-      `<b>${literal(titleOf(k))}</b><br>Money ${series.money[k]}<br>` +
-      `Growth rate ${number(series.y[k])}`,
-  );
+  const text = series.text.map((result, k) => `<b>${literal(titleOf(k))}</b><br>${literal(result)}`);
   return { x: series.x, y: series.y, text, hoverinfo: "text", cliponaxis: false, ...look };
 }
 
+/** Draw the objective against the budget, and return the key. */
 function drawCurve(holder, curve, chosen) {
   const { plans, own } = curve;
   const optimal = colour("optimal");
   const unproven = plans.status.map((status) => status === "feasible");
+  const foot = (y) => (curve.logarithmic ? y / 100 : -Infinity);
   const traces = [
     ...curve.policies.map((policy) =>
       pointsOf(policy, () => policy.label, {
@@ -64,7 +65,7 @@ function drawCurve(holder, curve, chosen) {
       },
       error_y: {
         array: plans.y.map(() => 0),
-        arrayminus: plans.y.map((rate, k) => (unproven[k] ? rate - plans.bound[k] : 0)),
+        arrayminus: plans.y.map((y, k) => (unproven[k] ? y - Math.max(plans.bound[k], foot(y)) : 0)),
         color: optimal,
         thickness: 1,
         width: 0,
@@ -75,64 +76,87 @@ function drawCurve(holder, curve, chosen) {
     const marker = { symbol: "star", size: 13, color: colour("ink") };
     traces.push(pointsOf(own, (k) => own.title[k], { mode: "markers", marker }));
   }
-  const rates = [0, ...plans.bound, ...traces.flatMap((trace) => trace.y)];
-  const [low, high] = [Math.min(...rates), Math.max(...rates)];
-  const span = high - low || 1;
-  const range = [Math.min(low - 0.05 * span, -0.12 * span), high + 0.07 * span];
-  const across = { xref: "paper", x0: 0, x1: 1, y1: 0, layer: "below" };
-  const threshold = { color: colour("muted"), width: 1, dash: "4px,3px" };
-  const label = { xref: "paper", x: 0, xshift: 4, y: 0, yanchor: "top", showarrow: false };
+  const figures = traces.flatMap((trace) => trace.y).filter((y) => y !== null);
+  const ticks = { tickvals: curve.ticks[0], ticktext: curve.ticks[1], tickangle: 0 };
+  const { yaxis, ...marks } =
+    curve.threshold === null
+      ? { yaxis: countAxis(figures, curve.logarithmic) }
+      : thresholdMarks([...figures, ...plans.bound], curve.threshold);
   plot(holder, traces, {
-    xaxis: axis(curve.label, { tickvals: curve.ticks[0], ticktext: curve.ticks[1], tickangle: 0 }),
-    yaxis: axis("Growth rate", { range, exponentformat: "power" }),
-    shapes: [
-      { type: "rect", ...across, y0: range[0], fillcolor: colour("safe"), line: { width: 0 } },
-      { type: "line", ...across, y0: 0, line: threshold },
-    ],
-    annotations: [{ ...label, text: "Dies out", font: { color: colour("good") } }],
+    xaxis: axis(curve.labels[0], ticks),
+    yaxis: axis(curve.labels[1], yaxis),
+    ...marks,
   });
+  return [
+    keyEntry("line", optimal, unproven.includes(true) ? "Best plan found" : "Optimal plan"),
+    ...curve.policies.map((policy) => keyEntry("line", policy.colour, policy.label)),
+    element("small", "", unproven.includes(true) ? "Whiskers run down to the lower bound." : ""),
+  ];
 }
 
-function drawOutbreak(article, without, withPlan) {
-  const runs = [
+/** An axis for counts or shares: from zero, or logarithmic over at most seven powers of ten. */
+function countAxis(values, logarithmic) {
+  const high = Math.max(...values) || 1;
+  if (!logarithmic) return { type: "linear", range: [-0.02 * high, 1.05 * high] };
+  const low = Math.max(Math.min(...values.filter((value) => value > 0)), high / 1e7);
+  return { type: "log", range: [Math.log10(low / 3), Math.log10(1.5 * high)], dtick: 1 };
+}
+
+/** Shade the side on which outbreaks die out. */
+function thresholdMarks(figures, y) {
+  const known = [y, ...figures.filter((figure) => figure !== null)];
+  const [low, high] = [Math.min(...known), Math.max(...known)];
+  const span = high - low || 1;
+  const range = [Math.min(low - 0.05 * span, y - 0.12 * span), high + 0.07 * span];
+  const across = { xref: "paper", x0: 0, x1: 1, y1: y, layer: "below" };
+  const dashed = { color: colour("muted"), width: 1, dash: "4px,3px" };
+  const label = { xref: "paper", x: 0, xshift: 4, y, yanchor: "top", showarrow: false };
+  return {
+    yaxis: { range, exponentformat: "power" },
+    shapes: [
+      { type: "rect", ...across, y0: range[0], fillcolor: colour("safe"), line: { width: 0 } },
+      { type: "line", ...across, y0: y, line: dashed },
+    ],
+    annotations: [{ ...label, text: "Dies out", font: { color: colour("good") } }],
+  };
+}
+
+function drawOutbreak(article, { without, times }, withPlan, logarithmic) {
+  const courses = [
     { curves: without, name: "No action", tint: colour("alarm") },
     { curves: withPlan, name: "With this plan", tint: colour("optimal") },
   ];
-  const x = without.mean_field.map((_, k, all) => (k * without.duration) / (all.length - 1));
-  const line = (key) => (run) => ({
+  const x = without.average.map((_, k, all) => (k * without.duration) / (all.length - 1));
+  const [title, format] = without.people ? ["People infectious", ",.3~r"] : ["Places infected", ".3~p"];
+  const line = (key) => (course) => ({
     x,
-    y: run.curves[key],
+    y: course.curves[key],
     mode: "lines",
-    line: { color: run.tint, width: 2.5 },
-    hovertemplate: `${run.name}: %{y:.3~p}<extra></extra>`,
+    line: { color: course.tint, width: 2.5 },
+    hovertemplate: `${course.name}: %{y:${format}}<extra></extra>`,
   });
-  const band = (run) => ({
+  const band = ({ curves, tint }) => ({
     x: [...x, ...[...x].reverse()],
-    y: [...run.curves.stochastic_high, ...[...run.curves.stochastic_low].reverse()],
+    // Zero has no place on a logarithmic axis.
+    y: [...curves.high, ...[...curves.low].reverse()].map((y) => y || 1e-12),
     mode: "none",
     fill: "toself",
-    fillcolor: `${run.tint}1f`,
+    fillcolor: `${tint}1f`,
     hoverinfo: "skip",
   });
-  const peak = Math.max(...without.mean_field, ...(without.stochastic_high ?? []));
+  const values = [...without.average, ...withPlan.average, ...(without.high ?? [])];
   const layout = () => ({
     hovermode: "x unified",
-    xaxis: axis("Time", { range: [0, without.duration], hoverformat: ".3~r" }),
-    yaxis: axis("Nodes infected", { range: [-0.02 * peak, 1.05 * peak], tickformat: ".3~p" }),
+    xaxis: axis(times, { range: [0, without.duration], hoverformat: ".3~r" }),
+    yaxis: axis(title, {
+      ...countAxis(values, logarithmic),
+      tickformat: without.people ? "" : format,
+    }),
   });
-  plot(article.querySelector('[data-chart="mean-field"]'), runs.map(line("mean_field")), layout());
-  if (without.repeats) {
-    const traces = [...runs.map(band), ...runs.map(line("stochastic_mean"))];
-    plot(article.querySelector('[data-chart="stochastic"]'), traces, layout());
+  plot(article.querySelector('[data-chart="average"]'), courses.map(line("average")), layout());
+  if (without.mean) {
+    const random = courses.filter(({ curves }) => curves.mean);
+    const traces = [...random.map(band), ...random.map(line("mean"))];
+    plot(article.querySelector('[data-chart="runs"]'), traces, layout());
   }
-}
-
-function describeOutbreak(without, withPlan) {
-  const both = (key) =>
-    `${percent(withPlan[key].at(-1))} with this plan and ${percent(without[key].at(-1))} without`;
-  const share = `At time ${number(without.duration)}, the share of nodes infected is`;
-  const ended = without.repeats
-    ? ` The share of random runs that have died out is ${both("extinct")}.`
-    : "";
-  return `${share} ${both("mean_field")}.${ended}`;
 }

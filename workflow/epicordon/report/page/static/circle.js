@@ -2,8 +2,8 @@
 
 const MOST_ON_CIRCLE = 64;
 
-function circleView(holder, nodes, actions) {
-  const shown = mostInvolved(nodes, actions).sort((a, b) => nodes.turn[a] - nodes.turn[b]);
+function circleView(holder, nodes, lists) {
+  const shown = mostInvolved(nodes, lists).sort((a, b) => nodes.turn[a] - nodes.turn[b]);
   const angles = new Map(
     shown.map((node, k) => [node, Math.PI / 2 - (2 * Math.PI * k) / shown.length]),
   );
@@ -11,7 +11,7 @@ function circleView(holder, nodes, actions) {
   const at = (points) => ({ x: points.map(([x]) => x), y: points.map(([, y]) => y) });
   const radius = Math.min(holder.clientWidth, holder.clientHeight) / 2;
   const size = radius > 200 || shown.length < 30 ? 11 : 9;
-  const labels = shown.map((node) => clipped(nodes.id[node], radius > 200 ? 14 : 8));
+  const labels = shown.map((node) => clipped(nodes.name[node], radius > 200 ? 14 : 8));
   const length = (text) => 0.6 * size * [...text].length;
   const ring = radius - 24 - Math.max(...labels.map(length));
   const annotations = shown.map((node, k) => {
@@ -49,21 +49,20 @@ function circleView(holder, nodes, actions) {
       margin: { l: 0, r: 0, t: 0, b: 0 },
     },
     note:
-      "Coordinates are missing, so this view sets nodes beside their main partners." +
+      "Coordinates are missing, so this view sets places beside their main partners." +
       (shown.length < nodes.total
-        ? ` It shows the ${shown.length} of ${counted(nodes.total, "node")} with the top actions.`
+        ? ` It shows the ${shown.length} of ${counted(nodes.total, "place")} with the top actions.`
         : ""),
   };
 }
 
-/** Nodes of the top actions of each resource in turn, and then the busiest, until the circle is full. */
-function mostInvolved(nodes, actions) {
-  const lists = Object.values(actions);
+/** Nodes of the top rows of each list in turn, and then the busiest, until the circle is full. */
+function mostInvolved(nodes, lists) {
   const longest = Math.max(...lists.map((rows) => rows.length));
   const involved = Array.from({ length: longest }, (_, k) =>
     lists.flatMap((rows) => rows[k]?.ends ?? []),
   );
-  const busiest = [...nodes.id.keys()].sort((a, b) => nodes.rank[a] - nodes.rank[b]);
+  const busiest = [...nodes.name.keys()].sort((a, b) => nodes.rank[a] - nodes.rank[b]);
   return [...new Set([...involved.flat(), ...busiest])].slice(0, MOST_ON_CIRCLE);
 }
 

@@ -9,7 +9,7 @@ window.PlotlyGeoAssets = { topojson: { world_110m: land } };
 
 function mapView(holder, nodes) {
   const has = (node) => nodes.longitude[node] !== null;
-  const shown = [...nodes.id.keys()].filter(has);
+  const shown = [...nodes.name.keys()].filter(has);
   const at = (list) => ({
     type: "scattergeo",
     lon: list.map((node) => nodes.longitude[node] ?? null),
@@ -36,7 +36,7 @@ function mapView(holder, nodes) {
     countrywidth: 0.7,
   };
   const textfont = { size: 11, weight: 600 };
-  const text = named.map((node) => literal(clipped(nodes.id[node], 16)));
+  const text = named.map((node) => literal(clipped(nodes.name[node], 18)));
   const placed = nodes.total - nodes.unplaced;
   const [[left, right], [bottom, top]] = [frame.lonaxis.range, frame.lataxis.range];
   const outside = shown.filter(
@@ -73,9 +73,9 @@ function mapView(holder, nodes) {
       scrollZoom: false,
     },
     note:
-      `The map shows ${shown.length < placed ? `${shown.length.toLocaleString("en")} of ` : ""}${counted(placed, "node")}.` +
+      `The map shows ${shown.length < placed ? `${shown.length.toLocaleString("en")} of ` : ""}${counted(placed, "place")}.` +
       (outside.length ? ` Zoom out to see ${counted(outside.length, "remote one")}.` : "") +
-      (nodes.unplaced ? ` It lacks ${counted(nodes.unplaced, "node")} without coordinates.` : "") +
+      (nodes.unplaced ? ` It lacks ${counted(nodes.unplaced, "place")} without coordinates.` : "") +
       (outlined ? "" : " The area is too small for land outlines."),
   };
 }
@@ -95,7 +95,7 @@ function frameOf({ west, east, south, north }, aspect) {
   const [bottom, top] = [south, north].map(
     (latitude) => Math.asinh(Math.tan(latitude * degree)) / degree,
   );
-  const width = Math.min(Math.max(1.14 * (east - west), 1.2 * aspect * (top - bottom)) || 30, 300);
+  const width = Math.min(Math.max(1.22 * (east - west), 1.3 * aspect * (top - bottom)) || 30, 300);
   const height = Math.max(width / aspect, 1.05 * (top - bottom));
   const latitudeAt = (side) =>
     Math.atan(Math.sinh(((top + bottom + side * height) / 2) * degree)) / degree;
@@ -109,7 +109,7 @@ function frameOf({ west, east, south, north }, aspect) {
 /** The busiest nodes whose labels keep clear of one another. */
 function spacedOut(nodes, shown, degreesPerPixel) {
   const named = [];
-  const half = (node) => 6 + 4 * Math.min(nodes.id[node].length, 16);
+  const half = (node) => 6 + 3.5 * Math.min(nodes.name[node].length, 18);
   const clear = (a, b) =>
     Math.abs(nodes.longitude[a] - nodes.longitude[b]) > (half(a) + half(b)) * degreesPerPixel ||
     Math.abs(nodes.latitude[a] - nodes.latitude[b]) > 18 * degreesPerPixel;

@@ -1,14 +1,24 @@
 // Numbers and words. Users' text reaches the page only through `element` and `literal`.
 
-/** Whole units when large, else `digits` significant ones. `padded` keeps their trailing zeros. */
-function number(value, digits = 3, padded = false) {
+/** Whole units when large, else `digits` significant ones. */
+function number(value, digits = 3) {
   const size = Math.abs(value);
-  if (size && (size < 1e-4 || size >= 1e12)) return value.toExponential(digits - 1);
+  if (size && (size < 1e-4 || size >= 1e15)) return value.toExponential(digits - 1);
   const whole = size >= 10 ** (digits - 1);
-  const precision = whole
-    ? { maximumFractionDigits: 0 }
-    : { maximumSignificantDigits: digits, minimumSignificantDigits: padded ? digits : 1 };
+  const precision = whole ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
   return value.toLocaleString("en", precision);
+}
+
+/** As `number`, with words for the largest: 2.5 million. */
+function amount(value) {
+  const words = { notation: "compact", compactDisplay: "long", maximumSignificantDigits: 3 };
+  return value >= 999500 && value < 1e15 ? value.toLocaleString("en", words) : number(value);
+}
+
+/** A count of people that a model forecasts. */
+function estimate(value) {
+  if (value > 0 && value < 0.5) return "under 1";
+  return amount(Math.round(Number((value ?? 0).toPrecision(3))));
 }
 
 function percent(share) {
@@ -40,6 +50,12 @@ function element(tag, className, ...children) {
   if (className) made.className = className;
   made.append(...children);
   return made;
+}
+
+function keyEntry(shape, tint, text) {
+  const swatch = element("i", `swatch ${shape}`);
+  swatch.style.setProperty("--colour", tint);
+  return element("span", "", swatch, text);
 }
 
 function colour(name) {

@@ -1,13 +1,12 @@
 """The words, colours and number formats that the figures and the report share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from epicordon.network.network import Network
-from epicordon.planning.plan import Plan
+Row = Mapping[Any, Any] | pd.Series
 
 INK = "#1c2833"
 MUTED = "#5d6975"
@@ -18,20 +17,28 @@ SAFE = "#e8f3ec"
 
 RESOURCE_NAMES = {
     "traffic": "traffic limits",
-    "prevention": "vaccines",
-    "correction": "antidotes",
+    "prevention": "protection",
+    "correction": "treatment",
     "distancing": "distancing",
-    "vaccination": "doses",
+    "vaccination": "vaccination",
 }
+STRENGTH_NAMES = {
+    "traffic": "Traffic cut",
+    "prevention": "Risk cut",
+    "correction": "Illness shortened",
+    "distancing": "Contacts cut",
+    "vaccination": "Coverage",
+}
+"""What the share that measures each resource's strength is."""
 RESOURCE_COLOURS = {
     "traffic": "#1f6fa8",
     "prevention": "#e08e00",
-    "correction": "#00896a",
+    "correction": "#4d8f2f",
     "distancing": "#8456b0",
-    "vaccination": "#c8552b",
+    "vaccination": "#0d8a96",
 }
 # From Okabe and Ito's set, which colour-blind readers can tell apart.
-SERIES_COLOURS = ("#6b7480", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9")
+SERIES_COLOURS = ("#6b7480", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#8456b0")
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -54,6 +61,30 @@ def number(value: float | None, digits: int = 3) -> str:
     return "−" + text if value < 0 else text
 
 
+def amount(value: float | None, digits: int = 3) -> str:
+    """As `number`, with words for the largest: `2.5 million`."""
+    return _scaled(value, digits, (" million", " billion", " trillion"))
+
+
+def brief(value: float) -> str:
+    """For the ticks of an axis: `2.5M`."""
+    return _scaled(value, 6, ("M", "B", "T"))
+
+
+def estimate(value: float | None) -> str:
+    """A count of people that a model forecasts, to three digits."""
+    if value is not None and 0 < value < 0.5:
+        return "under 1"
+    return amount(None if value is None else round(float(f"{value:.3g}"), 0))
+
+
+def _scaled(value: float | None, digits: int, words: tuple[str, ...]) -> str:
+    if value is None or not 1e6 <= abs(rounded := float(f"{value:.{digits}g}")) < 1e15:
+        return number(value, digits)
+    thousands = int(math.log10(abs(rounded)) // 3)
+    return number(rounded / 1000**thousands, digits) + words[thousands - 2]
+
+
 def power_of_ten(exponent: int) -> str:
     return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
@@ -71,26 +102,19 @@ def clipped(text: object, length: int) -> str:
     return line if len(line) <= length else line[: length - 1] + "…"
 
 
-def node_names(network: Network) -> pd.Series:
-    """Each node's name, or an empty string."""
-    if "name" not in network.nodes:
-        return pd.Series("", index=network.nodes.index)
-    return network.nodes["name"].astype("string").fillna("")
+def capital(text: str) -> str:
+    """With its first letter in upper case, and the rest as it is."""
+    return text[:1].upper() + text[1:]
 
 
-def plan_title(row: Mapping[Any, Any] | pd.Series) -> str:
-    """What a row of a sweep asked for."""
-    if pd.isna(row["budget"]):
-        return f"Target decay {number(row['target'], 6)}" if row["target"] else "Target zero growth"
-    return f"Budget {number(row['budget'], 6)}"
+def listed(parts: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
-def spending_title(plan: Plan | None) -> str:
-    """The title of a panel that shows where one plan's money goes."""
-    if plan is None:
-        return "Investment"
-    caveat = ", unproven" if plan.status == "feasible" else ""
-    return f"Investment of {number(plan.spent)}{caveat}"
+def some_named(named: Sequence[str], count: int) -> str:
+    """`a, b and 7 more`."""
+    return listed([*named, *[f"{count - len(named):,} more"] * (count > len(named))])
 
 
 def setting(value: object) -> str:
