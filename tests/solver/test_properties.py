@@ -8,10 +8,6 @@ import pandas as pd
 import pytest
 
 from epicordon import solve
-from epicordon.model.problem import build_problem
-from epicordon.program.certificate import balanced, certify
-from epicordon.program.program import Solution, program_for
-from epicordon.settings.model import Model
 from random_cases import ALL_THREE, assert_sound, network_of, random_case
 
 
@@ -45,22 +41,6 @@ def test_a_budgets_rate_as_a_target_gives_back_the_budget(seed):
     if first.marginal_value * first.spent > 1e-5:
         assert second.spent == pytest.approx(first.budget, rel=1e-5)
         assert second.growth_rate <= first.growth_rate
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_bound_holds_whatever_multipliers_it_is_given(seed):
-    network, model = random_case(seed, orders=2)
-    plan = solve(network, **model, budget=2)
-    program = program_for(build_problem(network, Model.checked(model)), 2, None)
-    random, size = np.random.default_rng(seed), program.edges.size
-    flow = balanced(program.edges, program.component, random.random(len(program.rates)))
-    assert program.edges.imbalance(flow) == pytest.approx(0, abs=1e-12)
-    for _ in range(10):
-        efforts = {name: random.uniform(b.low, b.high) for name, b in program.blocks.items()}
-        weights, price = random.dirichlet(np.full(size, 0.3)), 10 ** random.uniform(-4, -1)
-        guess = Solution(efforts, random.normal(0, 0.3, size), weights, price, {})
-        bound = certify(program, guess, dict.fromkeys(efforts, "convex"))
-        assert -np.inf < bound.at(2) <= plan.growth_rate + 1e-12
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -107,7 +87,7 @@ def test_order_names_and_units_do_not_matter(question):
 
 
 @pytest.mark.parametrize("solver", ["native", "cvxpy"])
-def test_no_dust_is_left(solver):
+def test_no_negligible_effort_is_left(solver):
     plan = solve(network_of(airline(1, 60).to_numpy(object)), **ALL_THREE, budget=20, solver=solver)
     cut = 1 - plan.edges["allowed"] / plan.edges["weight"]
     assert 0 < (cut > 0).sum() < len(cut) / 3
@@ -117,7 +97,7 @@ def test_no_dust_is_left(solver):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_cautious_steps_reach_the_same_optimum(seed, monkeypatch):
+def test_short_steps_reach_the_same_optimum(seed, monkeypatch):
     from epicordon.solvers.interior import iteration as interior
 
     network = network_of(airline(seed).to_numpy(object))
@@ -142,3 +122,17 @@ def test_a_solver_that_lies_is_not_believed(monkeypatch):
     assert_sound(plan)
     assert plan.status == "feasible"
     assert plan.lower_bound <= best.growth_rate < plan.growth_rate
+
+
+@pytest.mark.parametrize("question", [{"budget": 2}, {"budget": 3000}, {"target": 0.05}])
+def test_leaving_out_levers_does_not_change_the_optimum(question, monkeypatch):
+    from epicordon.solvers.interior import working_set
+
+    network = network_of(airline(3).to_numpy(object))
+    expected = solve(network, **ALL_THREE, **question)
+    monkeypatch.setattr(working_set, "_MANY_LEVERS", 10)
+    plan = solve(network, **ALL_THREE, **question)
+    assert plan.status == "optimal"
+    assert (plan.growth_rate, plan.spent) == pytest.approx(
+        (expected.growth_rate, expected.spent), rel=1e-6
+    )

@@ -46,7 +46,7 @@ def _verdict(
 ) -> tuple[str, list[str]]:
     """The status, and a remark if the target was missed."""
     value, tolerance = answer.candidate.value, OPTIMAL_GAP * program.unit
-    claimed = claimed_value(answer.candidate, program.target)
+    claimed = claimed_value(answer.candidate, program)
     proven = claimed <= answer.lower_bound + tolerance if answer.optimal is None else answer.optimal
     status = "optimal" if proven else "feasible"
     if target is None or program.target is None or value <= program.target:

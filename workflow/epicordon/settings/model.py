@@ -100,6 +100,15 @@ class Model(Epidemic):
         return self
 
     @model_validator(mode="after")
+    def _check_self_loops(self) -> Self:
+        if self.traffic and self.traffic.self_loops and self.mixing.model == "visits":
+            raise ValueError(
+                "traffic.self_loops: under `visits` a self-loop is people at home, which no travel "
+                "limit cuts. Remove the key, and use `distancing` for contact inside a place."
+            )
+        return self
+
+    @model_validator(mode="after")
     def _check_cases(self) -> Self:
         for name, case in self.cases.items():
             try:

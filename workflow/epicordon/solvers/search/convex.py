@@ -99,7 +99,7 @@ class Search:
     def meets(self, lower_bound: float, accuracy: float = OPTIMAL_GAP) -> bool:
         """Whether a lower bound shows that the best plan cannot be bettered."""
         assert self.best is not None
-        value = claimed_value(self.best, self.program.target)
+        value = claimed_value(self.best, self.program)
         return value - lower_bound <= accuracy * self.program.unit
 
     def closes(self, bound: Bound, accuracy: float = OPTIMAL_GAP) -> bool:
@@ -132,11 +132,11 @@ class Search:
         return latest if latest.value <= target else first
 
 
-def claimed_value(candidate: Candidate, target: float | None) -> float:
+def claimed_value(candidate: Candidate, program: Program) -> float:
     """The value that a bound must meet. Paying to overshoot a target is not the least cost."""
-    if target is None or candidate.spent == 0:
+    if program.target is None or candidate.spent <= program.spent(program.lowest()) * (1 + 1e-12):
         return candidate.value
-    return max(candidate.value, target)
+    return max(candidate.value, program.target)
 
 
 def solve_convex(search: Search) -> Answer:

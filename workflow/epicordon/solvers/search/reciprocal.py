@@ -28,7 +28,7 @@ def solve_reciprocal(search: Search) -> Answer | None:
         solution = next(search.solutions(local))
         efforts = search.offer(snapped(local, solution), solution).efforts
         assert search.best is not None
-        value = claimed_value(search.best, program.target)
+        value = claimed_value(search.best, program)
         bound = cells.bound(solution.proof or solution, search.money(), value)
         gap = (value - bound) / program.unit
         if gap <= 4 * search.backend.accuracy and not search.misses_target(bound):
