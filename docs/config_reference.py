@@ -1,4 +1,4 @@
-"""Rewrite the tables of config.md from the settings' own types, defaults and docstrings.
+"""Write keys.md from the settings' own types, defaults and docstrings.
 
 python docs/config_reference.py
 """
@@ -11,15 +11,21 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from epicordon.base.schema import Column, Settings
+from epicordon.settings import resources
 from epicordon.settings.config import Config
-from epicordon.settings.evidence import Simulation
-from epicordon.settings.model import Correction, Prevention, Resource, Traffic
+from epicordon.settings.epidemic import DiseaseSettings, Mixing, Outbreak, Schedule
+from epicordon.settings.model import Units
 from epicordon.settings.network import Columns, FileOptions, NetworkSettings, ReproductionNumber
 from epicordon.settings.ranges import Range
 from epicordon.settings.scenario import Scenario
+from epicordon.settings.simulation import Simulation
 
-PAGE = Path(__file__).with_name("config.md")
-MARKER = "<!-- config_reference.py writes the rest of this page. -->"
+PAGE = Path(__file__).with_name("keys.md")
+OPENING = """\
+# Every key of the config
+
+[The config](config.md) explains how they fit together. `config_reference.py` writes this page.
+"""
 SECTIONS: dict[type[Settings], str] = {
     Config: "Top level",
     NetworkSettings: "Network",
@@ -27,10 +33,17 @@ SECTIONS: dict[type[Settings], str] = {
     Columns: "Columns",
     ReproductionNumber: "Reproduction number",
     Scenario: "Scenario",
-    Resource: "Any resource",
-    Traffic: "Traffic",
-    Prevention: "Prevention",
-    Correction: "Correction",
+    Mixing: "Mixing",
+    DiseaseSettings: "Disease",
+    Outbreak: "Outbreak",
+    Schedule: "Schedule",
+    resources.Resource: "Any resource",
+    resources.Traffic: "Traffic",
+    resources.Prevention: "Prevention",
+    resources.Correction: "Correction",
+    resources.Distancing: "Distancing",
+    resources.Vaccination: "Vaccination",
+    Units: "Units",
     Simulation: "Simulation",
     Range: "Range",
 }
@@ -42,6 +55,7 @@ _WORDS = {
     Path: "path",
     Column: "`{column: NAME}`",
     tuple: "list",
+    list: "list",
     dict: "mapping",
 }
 
@@ -56,7 +70,7 @@ def takes(annotation: Any) -> str:
     if origin is Annotated:
         return takes(parts[0])
     if origin in (Union, UnionType):
-        return " or ".join(takes(part) for part in parts if part is not NoneType)
+        return " or ".join(dict.fromkeys(takes(part) for part in parts if part is not NoneType))
     if origin is Literal:
         return " or ".join(f"`{choice}`" for choice in parts)
     if origin is dict and parts[1] in SECTIONS:
@@ -67,13 +81,13 @@ def takes(annotation: Any) -> str:
 def default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
-    if not isinstance(field.default, bool | int | float | str):
+    if not isinstance(field.default, bool | int | float | str) or field.default == "":
         return ""
     return "`" + json.dumps(field.default).strip('"') + "`"
 
 
 def section(group: type[Settings]) -> list[str]:
-    lines = [f"### {SECTIONS[group]}", ""]
+    lines = [f"## {SECTIONS[group]}", ""]
     keys = dict(group.model_fields)
     for parent in (parent for parent in group.__mro__[1:] if parent in SECTIONS):
         keys = {key: field for key, field in keys.items() if key not in parent.model_fields}
@@ -89,8 +103,7 @@ def section(group: type[Settings]) -> list[str]:
 
 def page() -> str:
     """The page as it should be."""
-    prose = PAGE.read_text(encoding="utf-8").partition(MARKER)[0]
-    return "\n".join([prose + MARKER, "", *(line for group in SECTIONS for line in section(group))])
+    return "\n".join([OPENING, *(line for group in SECTIONS for line in section(group))])
 
 
 if __name__ == "__main__":

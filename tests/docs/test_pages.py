@@ -44,7 +44,7 @@ def test_the_readme_lists_every_page():
 
 def test_the_config_reference_is_current():
     wanted = runpy.run_path(str(DOCS / "config_reference.py"))["page"]()
-    assert read("config.md") == wanted, "run `python docs/config_reference.py`"
+    assert read("keys.md") == wanted, "run `python docs/config_reference.py`"
 
 
 def test_every_hook_cost_and_public_name_is_documented():
@@ -56,7 +56,7 @@ def test_every_hook_cost_and_public_name_is_documented():
 def test_every_column_of_a_plan_is_documented():
     network = epicordon.read_network(pd.DataFrame({"source": ["a"], "target": "a", "weight": 1}))
     plan = epicordon.solve(network, beta=1, delta=1, budget=0)
-    assert missing_from("outputs.md", [*plan.edges, *plan.nodes, *plan.summary]) == []
+    assert missing_from("outputs.md", [*plan.edges, *plan.nodes, *plan.levers, *plan.summary]) == []
 
 
 @pytest.mark.parametrize("stage", ["ingest", "components", "solve", "evidence"])

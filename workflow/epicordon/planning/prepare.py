@@ -64,10 +64,12 @@ def _verdict(
             "The target is at the limit of what is possible, and is missed by "
             f"{abs(reached - target):.1e}."
         ]
+    cure = "Raise `time_limit` and `max_iterations`"
+    if answer.optimal is not None:
+        cure = "Loosen `at_most` or `levels`"
     raise EpicordonError(
-        f"No plan was found that reaches {asked}, though one may exist. "
-        + " ".join(answer.notes)
-        + " Raise `time_limit` and `max_iterations`, or give a budget instead."
+        f"No plan was found that reaches {asked}, though one may exist. The best one gives "
+        f"{reached:.7g}. {' '.join([*answer.notes, cure])}, or give a budget instead."
     )
 
 
