@@ -49,9 +49,12 @@ class Term(_PerItem):
         """The rise, with its first and second derivatives."""
         raise NotImplementedError
 
+    def rise(self, effort: Floats) -> Values:
+        return self.derivatives(effort)[0]
+
     def whole(self, effort: Floats) -> Values:
         """scale · f(effort). It stays accurate where f is far smaller than f(0)."""
-        return self.derivatives(effort)[0]
+        return self.start + self.rise(effort)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,9 @@ class Exponential(Term):
         exponent = self.rate * effort
         slope = self.scale * self.rate * np.exp(exponent)
         return self.scale * np.expm1(exponent), slope, slope * self.rate
+
+    def rise(self, effort: Floats) -> Values:
+        return self.scale * np.expm1(self.rate * effort)
 
     def whole(self, effort: Floats) -> Values:
         return self.scale * np.exp(self.rate * effort)
@@ -230,7 +236,11 @@ class Curve(_PerItem):
 
     def at(self, effort: Floats) -> Floats:
         """The value for each item."""
-        return self.constant + self.derivatives(effort)[0]
+        with np.errstate(all="ignore"):
+            rises = [term.rise(effort) for term in self.terms]
+        if not rises or np.any(self.slope):
+            rises.append(self.slope * effort)
+        return self.constant + sum(rises[1:], rises[0])
 
     def value(self, effort: Floats, rise: Floats | None = None) -> Floats:
         """`at`, for a part of a formula: accurate also where the rise all but cancels the start."""
