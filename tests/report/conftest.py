@@ -15,6 +15,66 @@ HOSTILE = [
     "=1+1",
     "&amp; \"é'",
 ]
+CITIES = ["London", "Paris", "Rome", "Berlin", "Málaga"]
+NETWORKS = {
+    "mapped": {"edges": "flows.csv", "scale": 1e-3, "nodes": "places.csv"},
+    "plain": {"edges": "flows.csv", "scale": 1e-3},
+    "towns": {"edges": "flows.csv", "nodes": "towns.csv"},
+}
+RATES = {"beta": 0.02, "delta": 0.1}
+SCENARIOS = {
+    # Coordinates, three resources, and no budget that is the least cost of containment.
+    "mapped": {
+        "network": "mapped",
+        "description": "<i>Illustrative</i> rates.",
+        "units": {"time": "week", "money": "euros"},
+        **RATES,
+        "traffic": {"cost": "power", "price": 0.2},
+        "prevention": {"cost": "power", "p": 1, "price": 0.01},
+        "correction": {"cost": "linear", "price": 10, "ceiling": 0.3},
+        "budgets": [0.2, 6],
+        "simulation": {"repeats": 5, "duration": 20},
+        "own_plans": {HOSTILE[2] + HOSTILE[0]: "proposal.csv"},
+    },
+    # No coordinates, a fitted cost, and no way to contain the outbreak.
+    "plain": {
+        "network": "plain",
+        **RATES,
+        "traffic": {
+            "cost": "table",
+            "points": [[1, 0], [0.9, 1], [0.8, 2.2], [0.7, 3.6]],
+            "floor": 0.7,
+        },
+        "targets": [0],
+        "simulation": False,
+        "comparison": False,
+    },
+    # A response in people, with variants and a schedule.
+    "people": {
+        "network": "towns",
+        "units": {"time": "day", "money": "€"},
+        "mixing": {"model": "visits", "stay": 0.3},
+        "disease": {"model": "sir", "r0": 1.6, "infectious_period": 8},
+        "outbreak": {"infected": {HOSTILE[3]: 200}, "horizon": 40},
+        "objective": "infections",
+        "vaccination": {"efficacy": 0.8, "price": 20, "supply": 20_000},
+        "cases": {"mild": {}, "severe": {"disease": {"r0": 2}}},
+        "schedule": {"every": 20},
+        "budgets": [6e5],
+        "simulation": {"repeats": 5},
+    },
+    # Head counts used as contacts, and a grid over the number of places that may close.
+    "doubted": {
+        "network": "towns",
+        "disease": {"model": "sis", "r0": 1.5, "infectious_period": 10},
+        "objective": "reproduction",
+        "traffic": {"cost": "logarithmic", "by": "node", "levels": [0.2]},
+        "grid": {"traffic.at_most": [2, 1, 3]},
+        "budgets": [100],
+        "simulation": False,
+        "comparison": False,
+    },
+}
 
 
 @pytest.fixture(scope="package")
@@ -25,42 +85,20 @@ def hostile():
 
 @pytest.fixture(scope="package")
 def results(tmp_path_factory):
-    """`mapped` has coordinates and all resources. `plain` has neither, and cannot be contained."""
     folder = tmp_path_factory.mktemp("report")
     sizes = dict(zip(HOSTILE, (9, 7, 5, 3, 2), strict=True))
     flows = [(a, b, 100 * sizes[a] * sizes[b]) for a in sizes for b in sizes if a != b]
-    pd.DataFrame(flows, columns=["source", "target", "weight"]).to_csv(
-        folder / "flows.csv", index=False
-    )
-    places = {"latitude": [51, 48, 41, 52, 40], "longitude": [0, 2, 12, 13, -4]}
-    nodes = pd.DataFrame({"node": HOSTILE, "name": [f"@{node}" for node in HOSTILE], **places})
-    nodes.to_csv(folder / "places.csv", index=False)
-    proposal = pd.DataFrame({"source": [HOSTILE[0]], "target": [HOSTILE[1]], "cut": [0.5]})
-    proposal.to_csv(folder / "proposal.csv", index=False)
-
-    network, rates = {"edges": "flows.csv", "scale": 1e-3}, {"beta": 0.02, "delta": 0.1}
-    points = [[1, 0], [0.9, 1], [0.8, 2.2], [0.7, 3.6]]
-    scenarios = {
-        "mapped": {
-            "traffic": {"cost": "power", "price": 0.2},
-            "prevention": {"cost": "power", "p": 1, "price": 0.01},
-            "correction": {"cost": "linear", "price": 10, "ceiling": 0.3},
-            "budgets": [0.2, 6],
-            "simulation": {"repeats": 5, "duration": 20},
-            "own_plans": {HOSTILE[2] + HOSTILE[0]: "proposal.csv"},
-        },
-        "plain": {
-            "traffic": {"cost": "table", "points": points, "floor": 0.7},
-            "targets": [0],
-            "simulation": False,
-            "comparison": False,
-        },
+    places = {"node": HOSTILE, "latitude": [51, 48, 41, 52, 37], "longitude": [0, 2, 12, 13, -4]}
+    tables = {
+        "flows": pd.DataFrame(flows, columns=["source", "target", "weight"]),
+        "places": places | {"name": [f"@{node}" for node in HOSTILE], "city": CITIES},
+        "towns": places
+        | {"name": CITIES, "population": [20_000 * size for size in sizes.values()]},
+        "proposal": {"source": [HOSTILE[0]], "target": [HOSTILE[1]], "cut": [0.5]},
     }
-    config = {
-        "networks": {"mapped": network | {"nodes": "places.csv"}, "plain": network},
-        "scenarios": {name: {"network": name, **rates, **scenarios[name]} for name in scenarios},
-    }
-    run_workflow(folder, config=config)
+    for name, table in tables.items():
+        pd.DataFrame(table).to_csv(folder / f"{name}.csv", index=False)
+    run_workflow(folder, config={"networks": NETWORKS, "scenarios": SCENARIOS})
     return folder / "results"
 
 
@@ -73,16 +111,32 @@ def browser():
         yield playwright.chromium.launch(executable_path=program)
 
 
+@pytest.fixture(scope="package")
+def mailed(results, tmp_path_factory):
+    """The address of a copy of the report, in a folder of its own."""
+    copy = tmp_path_factory.mktemp("mailed") / "report.html"
+    shutil.copy(results / "report.html", copy)
+    return copy.as_uri()
+
+
 @pytest.fixture
-def page(browser, results):
-    """The open report. The test fails on any error, dialog or request for another file."""
-    page, faults, address = browser.new_page(offline=True), [], (results / "report.html").as_uri()
-    own = (address, "data:", "blob:")
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-    page.goto(address)
-    yield page
-    page.close()
+def opened(browser, mailed):
+    """Opens a scenario of the report. Any error, dialog or request for another file fails the test."""
+    pages, faults, own = [], [], (mailed, "data:", "blob:")
+
+    def open_scenario(name, width=1280, **options):
+        screen = {"width": width, "height": 800 if width > 600 else 844}
+        page = browser.new_page(offline=True, viewport=screen, **options)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
+        pages.append(page)
+        place = list(SCENARIOS).index(name)
+        page.goto(mailed + (f"#s{place}" if place else ""))
+        return page.locator(f"#s{place}")
+
+    yield open_scenario
+    for page in pages:
+        page.close()
     assert not faults

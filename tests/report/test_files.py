@@ -13,7 +13,7 @@ from epicordon.report.figures.matrix import matrix_figure
 from epicordon.report.figures.style import house_style
 from epicordon.settings.model import Model
 
-pytestmark = pytest.mark.xdist_group("report")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("report")]
 
 PLAN = "scenarios/mapped/budget-6"
 
@@ -49,10 +49,12 @@ def test_names_stay_text_in_figures(results, hostile):
     with house_style():
         figure = matrix_figure(problem, epicordon.Plan.read(results / PLAN))
         figure.draw_without_rendering()
-    labels = [text for text in figure.findobj(Text) if text.get_text() == hostile[2]]
+    labels = [text for text in figure.findobj(Text) if text.get_text() == "@" + hostile[2]]
     assert labels and not any(label.get_parse_math() for label in labels)
 
 
-def test_a_fitted_cost_gets_a_figure_of_its_own(results):
-    assert (results / "scenarios/plain/figures/fit.pdf").read_bytes().startswith(b"%PDF")
-    assert not (results / "scenarios/mapped/figures/fit.pdf").exists()
+def test_fitted_costs_schedules_and_grids_get_figures_of_their_own(results):
+    for scenario, figure in {"plain": "fit", "people": "schedule", "doubted": "grid"}.items():
+        drawn = results / f"scenarios/{scenario}/figures/{figure}.pdf"
+        assert drawn.read_bytes().startswith(b"%PDF")
+        assert not (results / f"scenarios/mapped/figures/{figure}.pdf").exists()

@@ -37,7 +37,7 @@ def list_actions(problem: Problem, plan: Plan) -> pd.DataFrame:
 
 
 def strengths(actions: pd.DataFrame) -> pd.Series:
-    """Each action as a share: of the people dosed, or of what is cut, such as the time infectious."""
+    """Each action as a share: of the people dosed, or of what is cut, such as the illness."""
     kept = np.minimum(actions["ratio"], 1 / actions["ratio"])
     return actions["coverage"].fillna(1 - kept)
 

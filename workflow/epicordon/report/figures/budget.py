@@ -109,8 +109,9 @@ def finish_budget_axes(grid: list[Axes], outcomes: Outcomes, most_ticks: int) ->
     """Label panels of the objective against budget, which share their axes."""
     money = outcomes.money_axis()
     for axes in grid:
+        drawn = axes.get_xlim()
         axes.set_xticks(*money.ticks(most_ticks))
-        axes.set_xlabel(money.label)
+        axes.set(xlabel=money.label, xlim=drawn if money.logarithmic else axes.get_xlim())
     finish_objective_axis(grid, outcomes)
 
 

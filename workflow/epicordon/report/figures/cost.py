@@ -89,17 +89,22 @@ def _draw_costs(axes: Axes, problem: Problem, levers: ResourceLevers) -> None:
     kind, units = lever_noun(problem, levers.resource), Units.of(problem.model)
     names = lever_names(problem, levers.resource, typical, place_names(problem.network))
     labels = [f"Each {kind}"] if alike else [clipped(name, 30) for name in names]
-    axes.legend([*lines, *ends], [*labels, "Saturation"], handlelength=2.4, fontsize=6.5)
+    axes.legend(
+        [*lines, *ends], [*labels, "Saturation"], handlelength=2.4, fontsize=6.5, loc="upper right"
+    )
     is_share = levers.grouping.shared and not levers.additive and not levers.kind.protecting
     level = "Share that remains" if is_share else _LEVEL_LABELS[levers.resource]
     axes.set(xlabel=f"Spent on one {kind} ({units.money})", ylabel=level.format(rate=units.rate))
     axes.grid()
+    # The legend goes above the curves.
+    headroom = 0.12 + 0.085 * len(labels)
     linear_ticks(axes.xaxis, 4)
     if levels.max() > _WIDE_RANGE * levels.min() > 0:
-        axes.set_yscale("log")
+        axes.set(yscale="log")
+        axes.set_ylim(top=levels.max() * (levels.max() / levels.min()) ** headroom)
         log_ticks(axes.yaxis)
     else:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, (1 + headroom) * levels.max())
         linear_ticks(axes.yaxis)
 
 

@@ -12,12 +12,12 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from epicordon.base.arrays import Floats
 from epicordon.model.problem import Problem
 from epicordon.planning.plan import Plan
+from epicordon.report.figures.places import draw_place_spending
 from epicordon.report.figures.ranking import Ranking, share_of_saturation
 from epicordon.report.figures.style import (
     FULL_WIDTH,
     linear_ticks,
     log_ticks,
-    say_instead,
     title_panels,
 )
 from epicordon.report.names import place_names
@@ -56,20 +56,24 @@ class _Panel(NamedTuple):
 
 
 def matrix_figure(problem: Problem, plan: Plan | None) -> Figure:
-    """Traffic with its row and column sums, beside the plan's investment with its own."""
+    """Traffic with its row and column sums, beside the plan's investment with its own.
+
+    A scenario without traffic limits shows its spending by place instead.
+    """
     ranking = Ranking.of(problem.network)
     figure = Figure(figsize=(FULL_WIDTH, 4.25))
     labels = _labels(ranking)
-    left, right = _panel(figure, 0.0, labels), _panel(figure, FULL_WIDTH / 2, labels)
+    left, units = _panel(figure, 0.0, labels), Units.of(problem.model)
     _draw_traffic(left, ranking)
-    if plan is None:
-        for axes in (right.top, right.side, right.scale):
-            axes.set_axis_off()
-        say_instead(right.matrix, "No plan was solved.")
+    if plan is not None and "traffic" in problem.levers:
+        panel = _panel(figure, FULL_WIDTH / 2, labels)
+        _draw_investment(panel, ranking, problem, plan)
+        _draw_spending(panel, ranking, plan)
+        right = panel.top
     else:
-        _draw_investment(right, ranking, problem, plan)
-        _draw_spending(right, ranking, plan)
-    title_panels([left.top, right.top], ["Traffic", Units.of(problem.model).spending_title(plan)])
+        right = figure.add_axes((0.68, 0.11, 0.3, left.top.get_position().y1 - 0.11))
+        draw_place_spending(right, problem, plan)
+    title_panels([left.top, right], ["Traffic", units.spending_title(plan)])
     return figure
 
 

@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from epicordon.base.atomic import atomic
@@ -64,6 +65,10 @@ _SETTINGS: dict[Any, Any] = {
     # Journals refuse the default Type 3 fonts.
     "pdf.fonttype": 42,
 }
+_FORMATS: dict[str, Any] = {
+    ".pdf": {"metadata": {"CreationDate": None}},
+    ".png": {"pil_kwargs": {"compress_level": 2}},
+}
 
 
 @contextmanager
@@ -82,15 +87,22 @@ def save(draw: Callable[[], Figure], paths: Iterable[Path]) -> None:
     with house_style(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph .* missing")
         figure = draw()
+        _without_ligatures(figure)
         for path in paths:
-            undated = {"CreationDate": None} if path.suffix == ".pdf" else None
             with atomic(path) as scratch:
-                figure.savefig(scratch, metadata=undated)
+                figure.savefig(scratch, **_FORMATS[path.suffix])
             # Laying out takes as long as drawing, and once is enough.
             figure.set_layout_engine("none")
     glyphs = "Some labels use letters that no installed font has. Install Noto Sans CJK."
     for message in {glyphs if "Glyph" in str(w.message) else str(w.message) for w in caught}:
         log.warning("%s: %s", path.stem, message)
+
+
+def _without_ligatures(figure: Figure) -> None:
+    """From Matplotlib 3.11, one ligature makes a PDF subset the font twice, which is slow."""
+    if hasattr(Text, "set_fontfeatures"):
+        for text in figure.findobj(Text):
+            text.set_fontfeatures(["-liga"])
 
 
 def panels(

@@ -12,8 +12,9 @@ _MEANINGS = {
     "failed": "could not be solved. Run the workflow again to retry.",
     "unreachable": "had a target that no spending reaches.",
 }
-# A plan has bought much delay if the share that it averts falls by more than this factor in the end.
-_LASTING, _NOTICEABLE = 0.8, 0.01
+# A plan has bought much delay if less than this part of the share that it averts lasts.
+_LASTING = 0.8
+_NOTICEABLE = 0.01
 
 
 def cautions(results: Results, plan: Row | None) -> list[str]:
@@ -46,8 +47,9 @@ def _delay(results: Results, plan: Row) -> list[str]:
     if not (by_horizon > _NOTICEABLE and in_the_end < _LASTING * by_horizon):
         return []
     return [
-        f"Much of this gain is delay. When the epidemic has run its course, there are "
-        f"{estimate(under[1])} {results.units.outcome} with the plan and {estimate(alone[1])} without."
+        "Much of this gain is delay. When the epidemic has run its course, there are "
+        f"{estimate(under[1])} {results.units.outcome} with the plan and {estimate(alone[1])} "
+        "without."
     ]
 
 
@@ -65,11 +67,13 @@ def assumptions(results: Results) -> list[tuple[str, str]]:
             "Infection follows each route in proportion to its traffic",
             "Travellers on a restricted route do not take another.",
         )
+    illness = results.units.duration(float(np.mean(1 / own.delta)))
     lasting = "hold for their period" if model.schedule else "stay in force"
     return [
         (
             _disease(results),
-            f"A case is infectious for about {results.units.duration(float(np.mean(1 / own.delta)))} without treatment. Nobody is born or dies, and behaviour changes only as the plan orders.",
+            f"An untreated case is infectious for about {illness}. Nobody is born or dies, and "
+            "behaviour changes only as the plan orders.",
         ),
         _start(results),
         mixing,
@@ -81,7 +85,7 @@ def assumptions(results: Results) -> list[tuple[str, str]]:
         ),
         (
             "The inputs are exact",
-            "A proof holds for the rates, costs and limits given. It cannot tell whether they are true.",
+            "A proof holds for the rates, costs and limits given, whether or not they are true.",
         ),
     ]
 

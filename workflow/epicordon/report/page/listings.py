@@ -40,7 +40,7 @@ def listings(results: Results) -> dict[str, Listing]:
         found["orders"] = Listing(
             "Orders", "order", [*columns, Column("share", "Share", format="percent"), cost]
         )
-    found["places"] = Listing("By place", "place", [*_place_columns(results), cost])
+    found["places"] = Listing("By place", "place", _place_columns(results, cost))
     if "traffic" in problem.levers:
         unit = "as in the input"
         columns = [
@@ -53,7 +53,7 @@ def listings(results: Results) -> dict[str, Listing]:
     return found
 
 
-def _place_columns(results: Results) -> list[Column]:
+def _place_columns(results: Results, cost: Column) -> list[Column]:
     levers, units = results.problem.levers, results.units
     people = "population" in results.network.nodes
     columns = [Column("name", "Place", format="text")]
@@ -70,13 +70,15 @@ def _place_columns(results: Results) -> list[Column]:
         outcome = capital(units.outcome)
         columns.append(Column("without", outcome, "with no action", "estimate", wide=True))
         columns.append(Column("infections", outcome, "with the plan", "estimate", len(levers) > 1))
-    return columns + [Column("cost_per_head", "Per head", units.money, wide=True)] * people
+    if list(levers) == ["vaccination"] and units.money == "doses":
+        return columns
+    return [*columns, *[Column("cost_per_head", "Per head", units.money, wide=True)] * people, cost]
 
 
 def listed_rows(
     results: Results, name: str, tally: Tally, rank: Indices
 ) -> dict[str, pd.DataFrame]:
-    """Every row of each listing, the largest cost first. `rank` orders places that cost the same."""
+    """Every row of each listing, the largest cost first. `rank` breaks ties between places."""
     places = tally.places.assign(node=np.arange(len(rank)))
     places[["removed", "removed_per_head"]] /= results.scale
     if results.horizon:

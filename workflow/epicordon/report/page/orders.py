@@ -7,7 +7,7 @@ import pandas as pd
 
 from epicordon.base.wording import counted
 from epicordon.report.actions import period_starts, strengths
-from epicordon.report.names import lever_names, lever_noun
+from epicordon.report.names import Texts, lever_names, lever_noun
 from epicordon.report.page.results import Results
 from epicordon.report.page.tally import Tally
 from epicordon.report.vocabulary import STRENGTH_NAMES, clipped, estimate, percent, some_named
@@ -76,9 +76,8 @@ def fairness(results: Results, tally: Tally) -> list[dict[str, Any]]:
             continue
         none = np.flatnonzero(shares == 0)
         none = none[np.argsort(-people[none], kind="stable")]
-        left_out = some_named(
-            [clipped(name, 40) for name in results.names[none[:_NAMED]]], len(none)
-        )
+        largest = [clipped(name, 40) for name in results.names[none[:_NAMED]]]
+        left_out = some_named(largest, len(none))
         if counts_people and len(none):
             left_out += f", with {percent(people[none].sum() / people.sum())} of all people"
         least = np.where(shares > 0, shares, np.inf).argmin()
@@ -108,6 +107,7 @@ def _order(results: Results, tally: Tally | None, resource: str, actions: pd.Dat
     top, noun = totals.nlargest(_NAMED, ["cost", "strongest"]), lever_noun(problem, resource)
     names = lever_names(problem, resource, top.index.to_numpy(), results.names)
     where, count = counted(len(totals), noun), len(totals)
+    at = "on" if "route" in noun else "at"
     timed = tally is not None and problem.model.schedule is not None
     details = [_detail(results, resource, lever, timed) for lever in top.to_dict("records")]
     if resource == "vaccination":
@@ -115,18 +115,18 @@ def _order(results: Results, tally: Tally | None, resource: str, actions: pd.Dat
     elif resource != "traffic":
         text = f"{_VERBS[resource]} in {where}"
     elif tally is None:
-        text = f"Limit traffic {'on' if 'route' in noun else 'at'} {where}"
+        text = f"Limit traffic {at} {where}"
     else:
         if not problem.levers[resource].grouping.shared and not timed:
             routes, count = tally.routes.head(_NAMED), len(tally.routes)
-            names, where = route_names(results, routes), counted(count, "route")
+            names, where = _route_names(results, routes), counted(count, "route")
             details = [f"by {percent(share)}" for share in routes["share"]]
-        text = f"Cut {percent(tally.traffic_cut)} of all traffic, {'on' if 'route' in noun else 'at'} {where}"
+        text = f"Cut {percent(tally.traffic_cut)} of all traffic, {at} {where}"
     named = [f"{clipped(name, 60)} {detail}" for name, detail in zip(names, details, strict=True)]
     return Order(resource, text, some_named(named, count), float(actions["cost"].sum()))
 
 
-def route_names(results: Results, routes: pd.DataFrame) -> Any:
+def _route_names(results: Results, routes: pd.DataFrame) -> Texts:
     joints = np.where(routes["back"].isna(), " → ", " ↔ ").astype(object)
     return results.names[routes["source"]] + joints + results.names[routes["target"]]
 

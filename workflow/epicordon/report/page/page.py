@@ -172,9 +172,9 @@ def _figure(path: Path, pixels: int) -> dict[str, Any]:
         with Image.open(path) as image:
             inches = image.width / image.info["dpi"][0]
             copy = image.convert("RGB")
-        copy.thumbnail((pixels, 3 * pixels))
+        copy.thumbnail((pixels, 3 * pixels), Image.Resampling.HAMMING)
         stream = io.BytesIO()
-        copy.save(stream, "WEBP", quality=88, method=2)
+        copy.save(stream, "WEBP", quality=88, method=0)
         source = "data:image/webp;base64," + base64.b64encode(stream.getvalue()).decode()
         figure |= {"source": source, "size": copy.size, "inches": inches}
     return figure

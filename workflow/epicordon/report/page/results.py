@@ -124,7 +124,7 @@ class Results:
         )
 
     def side(self, figures: Row) -> float:
-        """1 if an outbreak spreads, −1 if it dies out, 0 at the threshold, and NaN without a plan."""
+        """1 if an outbreak spreads, −1 if it dies out, 0 at the threshold, NaN without a plan."""
         objective = self.problem.objective
         assert objective.threshold is not None
         excess = figures[objective.figure] - objective.threshold

@@ -39,12 +39,13 @@ def proof(results: Results, plan: Row) -> str:
     bound = plan["lower_bound"]
     if not results.responds:
         figure = results.problem.objective.label
-        return f"Not proven to be the best: with this money, the lowest {figure} may be {number(bound)}."
+        return f"Not proven the best: the lowest {figure} for this money may be {number(bound)}."
     if not bound > 0:
         return "The best plan found. No bound shows how close it is to the best of all."
+    fewer = percent(1 - bound / plan["infections"])
     return (
         "The best plan found. It is proven only that none with this money leaves under "
-        f"{estimate(bound)} {results.units.outcome}, which is {percent(1 - bound / plan['infections'])} fewer."
+        f"{estimate(bound)} {results.units.outcome}, which is {fewer} fewer."
     )
 
 

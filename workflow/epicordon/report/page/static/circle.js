@@ -62,7 +62,7 @@ function mostInvolved(nodes, lists) {
   const involved = Array.from({ length: longest }, (_, k) =>
     lists.flatMap((rows) => rows[k]?.ends ?? []),
   );
-  const busiest = [...nodes.name.keys()].sort((a, b) => nodes.rank[a] - nodes.rank[b]);
+  const busiest = busiestFirst(nodes, nodes.name.keys());
   return [...new Set([...involved.flat(), ...busiest])].slice(0, MOST_ON_CIRCLE);
 }
 

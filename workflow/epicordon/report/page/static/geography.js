@@ -7,7 +7,7 @@ const land = JSON.parse(document.getElementById("land").textContent);
 // Plotly looks here before it tries to download outlines.
 window.PlotlyGeoAssets = { topojson: { world_110m: land } };
 
-function mapView(holder, nodes) {
+function mapView(holder, nodes, [marked]) {
   const has = (node) => nodes.longitude[node] !== null;
   const shown = [...nodes.name.keys()].filter(has);
   const at = (list) => ({
@@ -21,7 +21,7 @@ function mapView(holder, nodes) {
   const frame = frameOf(nodes.extent, holder.clientWidth / holder.clientHeight);
   const named = spacedOut(
     nodes,
-    shown,
+    [...marked.map((row) => row.node).filter(has), ...busiestFirst(nodes, shown)],
     (frame.lonaxis.range[1] - frame.lonaxis.range[0]) / holder.clientWidth,
   );
   const geo = {
@@ -106,14 +106,18 @@ function frameOf({ west, east, south, north }, aspect) {
   };
 }
 
-/** The busiest nodes whose labels keep clear of one another. */
-function spacedOut(nodes, shown, degreesPerPixel) {
+function busiestFirst(nodes, some) {
+  return [...some].sort((a, b) => nodes.rank[a] - nodes.rank[b]);
+}
+
+/** The first of the candidates whose labels keep clear of one another. */
+function spacedOut(nodes, candidates, degreesPerPixel) {
   const named = [];
   const half = (node) => 6 + 3.5 * Math.min(nodes.name[node].length, 18);
   const clear = (a, b) =>
     Math.abs(nodes.longitude[a] - nodes.longitude[b]) > (half(a) + half(b)) * degreesPerPixel ||
     Math.abs(nodes.latitude[a] - nodes.latitude[b]) > 18 * degreesPerPixel;
-  for (const node of [...shown].sort((a, b) => nodes.rank[a] - nodes.rank[b])) {
+  for (const node of candidates) {
     if (named.length < 24 && named.every((other) => clear(node, other))) named.push(node);
   }
   return named;
