@@ -19,15 +19,16 @@ OPTIMAL = {f"optimal_{objective.figure}": objective.figure for objective in OBJE
 SCORES = ["spent", *(f"{name}_cost" for name in KINDS), *FIGURES, "final_infections"]
 
 
+def costs_of(problem: Problem, schedule: Schedule) -> dict[str, Any]:
+    """The money spent in all, and on each resource."""
+    costs = spending(problem, schedule)
+    return {"spent": sum(costs.values())} | {f"{name}_cost": cost for name, cost in costs.items()}
+
+
 def scores_of(problem: Problem, schedule: Schedule, figures: Figures) -> dict[str, Any]:
     """A value for each of `SCORES`. What does not apply is None."""
-    costs = spending(problem, schedule)
-    return {
-        "spent": sum(costs.values()),
-        **{f"{name}_cost": cost for name, cost in costs.items()},
-        **figures.overall,
-        "final_infections": _final_infections(problem, schedule),
-    }
+    final = {"final_infections": _final_infections(problem, schedule)}
+    return costs_of(problem, schedule) | figures.overall | final
 
 
 def scored(problem: Problem, schedule: Schedule, start: Floats | None = None) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from epicordon.base.arrays import Floats
 from epicordon.base.errors import EpicordonError
 from epicordon.evidence.findings import Findings
 from epicordon.evidence.limits import broken_limit
@@ -15,12 +16,11 @@ from epicordon.evidence.policies.greedy import choices_of
 from epicordon.evidence.policies.modes import Propagator
 from epicordon.evidence.policies.rules import LABELS, simple_policies
 from epicordon.evidence.policies.scoring import OutbreakScorer, SpectralScorer
-from epicordon.evidence.policies.search_size import search_notes, search_size
+from epicordon.evidence.policies.search_size import BRIEF, search_notes, search_size
 from epicordon.evidence.policies.tuning import Tuner
-from epicordon.evidence.scores import OPTIMAL, SCORES, beside, scored
+from epicordon.evidence.scores import OPTIMAL, SCORES, beside, costs_of, scored
 from epicordon.model.problem import Problem, Schedule
 from epicordon.planning.plan import Plan
-from epicordon.planning.tables import spending
 from epicordon.program.program import Limits
 from epicordon.settings.simulation import Simulation
 
@@ -73,16 +73,23 @@ def _preparations(
             f"The greedy policy ranks its {count:,} possible actions in {size.greedy_rounds} "
             "rounds: one at a time at first, then in growing batches."
         )
+
+    def row_for(schedule: Schedule, start: Floats | None) -> Row:
+        if size is BRIEF and figure == "growth_rate":
+            # The other figures would take longer than the whole search.
+            return costs_of(problem, schedule) | {figure: problem.growth(schedule[0], start).upper}
+        return scored(problem, schedule, start)
+
     for policy in simple_policies(problem, matrix, size):
         log.info("Tuning the policy %r", LABELS[policy.name])
         scorer = SpectralScorer(problem, matrix, size.tolerance)
         tuner = Tuner(problem, policy, scorer, size)
-        tuned = [tuner.best(plan["budget"]) for plan in plans]
+        tuned = tuner.best_along([plan["budget"] for plan in plans])
         costs = []
         if containing := tuner.at_threshold(tuned, scorer.exact):
-            costs.append(sum(spending(problem, tuner.schedule(containing)).values()))
-            tuned = [tuner.or_like(allocation, containing) for allocation in tuned]
-        rows = [scored(problem, s, scorer.log_vector(s)) for s in map(tuner.schedule, tuned)]
+            costs.append(costs_of(problem, tuner.schedule(containing))["spent"])
+            tuned = [tuner.or_like(allocation, [containing]) for allocation in tuned]
+        rows = [row_for(each, scorer.log_vector(each)) for each in map(tuner.schedule, tuned)]
         costs += [row["spent"] for row in rows if row[figure] <= threshold]
         for plan, row in zip(plans, rows, strict=True):
             yield policy.name, plan, row | {"threshold_cost": min(costs, default=math.nan)}
@@ -106,7 +113,7 @@ def _responses(
     def if_allowed(name: str, plan: Row, schedule: Schedule) -> Iterator[tuple[str, Row, Row]]:
         """Doses that are given as they come may fail to meet a minimum in time."""
         fault = broken_limit(problem, schedule)
-        if sum(spending(problem, schedule).values()) > plan["budget"] * (1 + 1e-9):
+        if costs_of(problem, schedule)["spent"] > plan["budget"] * (1 + 1e-9):
             fault = "Its minimum coverage costs more than the budget."
         if fault:
             notes.append(f"The policy {LABELS[name]!r} is left out at {plan['plan']}. {fault}")

@@ -190,7 +190,7 @@ class _Slopes:
         for sweep in range(self._sweeps):
             before, vector = vector, self._normalised(matrix.apply(vector, left))
             vector += _INERTIA * before
-            if sweep % 4 == 3 and np.abs(vector - before).sum() < 1e-3:
+            if sweep % 4 == 3 and np.abs(vector - before).sum() < 1e-5:
                 break
         self._vectors[left] = vector
         return vector

@@ -16,8 +16,8 @@ from epicordon.numerics.spectrum import passive_depth
 from epicordon.program.effects import Efforts, controlled
 
 # The sizes of the Krylov space at which Arnoldi's method looks at its estimate.
-_CHECKS = (5, 8, 12, 17, 24)
-_RESTARTS = 4
+_CHECKS = (6, 10, 16, 24, 36)
+_RESTARTS = 5
 
 
 class Propagator:
@@ -102,7 +102,7 @@ def leading_mode(
     """Arnoldi's method, cut short once the value is clearly above `to_beat`. None if it stalls."""
     basis = np.empty((_CHECKS[-1] + 1, len(start)))
     for _ in range(_RESTARTS):
-        basis[0] = start / np.linalg.norm(start)
+        last, basis[0] = math.inf, start / np.linalg.norm(start)
         projected = np.zeros((len(basis), len(basis)))
         for size in range(1, len(basis)):
             known, product = basis[:size], matrix.apply(basis[size - 1], left)
@@ -115,7 +115,9 @@ def leading_mode(
                 top = radii.real.argmax()
                 radius, error = radii[top].real, length * abs(vectors[-1, top])
                 value, least = matrix.value_of(np.array([radius, radius - 4 * error])).tolist()
-                settled = exhausted or value - least <= tolerance
+                # Where eigenvalues cluster, the value settles long before the vector does.
+                steady = abs(value - last) <= tolerance / 4 and value - least <= 100 * tolerance
+                settled, last = exhausted or steady or value - least <= tolerance, value
                 if settled or least > to_beat or size == _CHECKS[-1]:
                     start = np.abs(vectors[:, top].real @ known)
                 if settled or least > to_beat:

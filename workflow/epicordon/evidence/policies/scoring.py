@@ -13,8 +13,9 @@ from epicordon.solvers.horizon.counter import Counter
 
 # Mixed into the last vector, so that a part of the network that takes the lead is seen.
 _FRESH = 0.01
-# Arnoldi's method is given up for a policy once it has stalled this often.
-_MOST_STALLS = 3
+_FINEST = 1e-13
+# Arnoldi's method is given up for a policy once its stalls have cost more than its successes saved.
+_STALL_COST, _PATIENCE = 3, 10
 
 
 class Scorer(Protocol):
@@ -40,7 +41,7 @@ class SpectralScorer:
         self._even = matrix.active / np.linalg.norm(matrix.active)
         self._vectors = [self._even, self._even]
         self._enclosed: Floats | None = None
-        self._stalls = 0
+        self._credit = _PATIENCE
         self._last: tuple[Schedule, Propagator] | None = None
 
     def estimate(self, schedule: Schedule, to_beat: float = math.inf) -> float:
@@ -53,16 +54,24 @@ class SpectralScorer:
 
     def slopes(self, schedule: Schedule) -> Efforts | None:
         matrix = self._settled(schedule)
-        if matrix is None or self._follow(matrix, left=True) is None:
-            return None
-        by_term, by_row = matrix.multipliers(self._vectors[1], self._vectors[0])
-        return {n: effect.benefit(by_term, by_row) for n, effect in matrix.linear.effects.items()}
+        if matrix is not None and self._follow(matrix, left=True) is not None:
+            by_term, by_row = matrix.multipliers(self._vectors[1], self._vectors[0])
+        else:
+            table = self._matrix.under(schedule[0]).table
+            if (found := table.enclose(self._enclosed)).upper == -math.inf:
+                return None
+            by_row = table.sensitivity(found)
+            by_term = by_row[table.pattern.rows] * table.terms(found.log_vector, found.upper)
+        effects = self._matrix.linear.effects
+        return {name: effect.benefit(by_term, by_row) for name, effect in effects.items()}
 
     def log_vector(self, schedule: Schedule) -> Floats | None:
         if (matrix := self._settled(schedule)) is None:
             return self._enclosed
-        # A few products repair the small entries, which Arnoldi's method leaves as noise.
-        vector = self._vectors[0] + 1e-12 * self._even
+        # Products cost far less than the enclosure's Newton steps, so go as far as they can.
+        mode = leading_mode(matrix, self._vectors[0], _FINEST * self._unit)
+        # A few more repair the small entries, which Arnoldi's method leaves as noise.
+        vector = (mode.vector if mode else self._vectors[0]) + 1e-17 * self._even
         for _ in range(3):
             vector = matrix.apply(vector)
         return np.log(np.maximum(matrix.completed(vector), 1e-300))
@@ -81,13 +90,14 @@ class SpectralScorer:
         schedule: Schedule | None = None,
         left: bool = False,
     ) -> float | None:
-        if self._stalls >= _MOST_STALLS:
+        if self._credit <= 0:
             return None
         start = self._vectors[left] + _FRESH * self._even
         tolerance = self._tolerance * (30 if left else 1)
         if (mode := leading_mode(matrix, start, tolerance, to_beat, left)) is None:
-            self._stalls += 1
+            self._credit -= _STALL_COST
             return None
+        self._credit = min(self._credit + 1, 3 * _PATIENCE)
         if mode.settled and mode.value < to_beat:
             self._vectors[left] = mode.vector
             self._last = (schedule, matrix) if schedule else self._last

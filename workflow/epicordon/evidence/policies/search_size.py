@@ -20,20 +20,22 @@ class SearchSize:
     """The most steps of power iteration in a round."""
     trials: int
     """The most changes to the split and the ways that are scored in one search."""
+    threshold_rounds: int
+    """How often the search for the threshold may tune the policy anew."""
     tolerance: float
     """Of a trial's score, and of the share of its money that it leaves."""
     threshold_slack: float
     """How far below the threshold a policy's score may lie at its stated cost."""
 
 
-THOROUGH = SearchSize((1, 0.8, 0.6, 0.4, 0.2), (1, 2, 4), 250, 30, 100, 1e-4, 1e-8)
-_BRIEF = SearchSize((1, 0.6), (2,), 30, 10, 0, 2e-3, 4e-3)
+THOROUGH = SearchSize((1, 0.8, 0.6, 0.4, 0.2), (1, 2, 4), 250, 30, 100, 8, 1e-4, 1e-8)
+BRIEF = SearchSize((1, 0.6), (2,), 24, 6, 0, 1, 5e-4, 2e-3)
 
 
 def search_size(problem: Problem) -> SearchSize:
     edges = sum(len(periods[0].network.edges) for periods in problem.cases.values())
     if edges > 250_000:
-        return _BRIEF
+        return BRIEF
     size = replace(THOROUGH, depths=_with_shallow_depths(problem, THOROUGH.depths))
     # With one resource there is no split to search for, and the trials are few anyway.
     if edges > 20_000 and len(problem.levers) > 1:

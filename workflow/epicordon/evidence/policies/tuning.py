@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -20,7 +20,8 @@ from epicordon.planning.tables import spending
 from epicordon.program.effects import Efforts
 
 _FINEST_STEP = 1 / 32
-_THRESHOLD_ROUNDS = 4
+# A score at this distance from the threshold is far from it.
+_FAR = 0.05
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class Allocation:
 
     money: tuple[float, ...]
     way: tuple[int, ...]
+
+
+def _total(allocation: Allocation) -> float:
+    return sum(allocation.money)
 
 
 class Tuner:
@@ -61,12 +66,22 @@ class Tuner:
             self._known_above[plain] = to_beat
         return self._scores.get(plain, math.inf)
 
-    def best(self, budget: float) -> Allocation:
-        return self._improved(self._opening(max(budget - self._owed.sum(), 0)))
+    def best_along(self, budgets: list[float]) -> list[Allocation]:
+        """The best for each budget. Each also tries what suits the budgets on either side."""
+        found = {budget: self.best(budget) for budget in sorted(budgets)}
+        if self._size.trials:
+            for lower, higher in pairwise(list(found)):
+                found[higher] = self.or_like(found[higher], [found[lower]])
+                found[lower] = self.or_like(found[lower], [found[higher]])
+        return [found[budget] for budget in budgets]
 
-    def or_like(self, allocation: Allocation, other: Allocation) -> Allocation:
-        """The allocation, unless its money does better when it is spent as `other` spends."""
-        found = self._lowest([allocation, self._resized(other, sum(allocation.money))])
+    def best(self, budget: float) -> Allocation:
+        return self._tuned(max(budget - self._owed.sum(), 0))
+
+    def or_like(self, allocation: Allocation, others: Iterable[Allocation]) -> Allocation:
+        """The allocation, unless its money does better when it is spent as another is."""
+        alike = (self._resized(other, _total(allocation)) for other in others)
+        found = self._lowest([allocation, *alike])
         return found if found == allocation else self._improved(found)
 
     def at_threshold(
@@ -82,40 +97,64 @@ class Tuner:
             return nothing
         if not most:
             return None
-        starts = [each for each in tuned if any(each.money)] or [self.best(most / 2)]
+        starts = [each for each in tuned if any(each.money)] or [self._tuned(most / 2)]
         found = min(starts, key=lambda each: abs(self.score(each)))
-        opened_at = sum(found.money)
-        for _ in range(_THRESHOLD_ROUNDS):
-            money = self._least_money(found, lambda a: self.score(a) + slack, 2 * slack, 0.3)
-            money = most if math.isnan(money) else money
-            before = self._resized(found, money)
+        short = max((each for each in starts if self.score(each) > 0), key=_total, default=nothing)
+        opened_at = _total(found)
+        for _ in range(self._size.threshold_rounds):
+            before = self._just_enough(found)
+            money = _total(before)
             found = self._improved(before)
             # What suited quite another amount may be a poor place to start from.
             if abs(math.log(money / opened_at)) > 0.05:
-                found, opened_at = (
-                    self._lowest([found, self._improved(self._opening(money))]),
-                    money,
-                )
+                found, opened_at = self._lowest([found, self._tuned(money)]), money
             if self.score(found) > self.score(before) - slack:
-                break
-        if self.score(found) > 10 * slack:
+                if (leaner := self._without_waste(found)) is None:
+                    break
+                found = leaner
+            if self._size.trials and self.score(found) < -_FAR and self.score(short) > 0:
+                # What is best with so much to spare would only creep toward the threshold.
+                share = self.score(short) / (self.score(short) - self.score(found))
+                opened_at = _total(short) + share * (money - _total(short))
+                probe = self.or_like(self._tuned(opened_at), [found])
+                found, short = (probe, short) if self.score(probe) < _FAR else (found, probe)
+        if self.score(found := self._just_enough(found)) > 10 * slack:
             return None
         money = self._least_money(
             found, lambda a: exact(self.schedule(a)), self._size.threshold_slack, 10 * slack
         )
         return None if math.isnan(money) else self._resized(found, money)
 
+    def _just_enough(self, allocation: Allocation) -> Allocation:
+        """Resized so that its estimate is safely below 0, or with all the money it can take."""
+        slack = self._size.tolerance
+        money = self._least_money(allocation, lambda a: self.score(a) + slack, 2 * slack, 0.5)
+        return self._resized(allocation, self._room.sum() if math.isnan(money) else money)
+
+    def _without_waste(self, allocation: Allocation) -> Allocation | None:
+        """Where the score is flat, a resource's money can go without being missed."""
+        money = allocation.money
+        for share in (0, 0.5, 0.8):
+            for k in np.flatnonzero(money) if np.count_nonzero(money) > 1 else ():
+                leaner = replace(allocation, money=(*money[:k], share * money[k], *money[k + 1 :]))
+                if self._size.trials and self.score(leaner, 0.0) < -self._size.tolerance:
+                    return leaner
+        return None
+
     def _least_money(
         self, start: Allocation, score: Callable[[Allocation], float], slack: float, stride: float
     ) -> float:
-        guess, most = sum(start.money), float(self._room.sum())
+        guess, most = _total(start), float(self._room.sum())
         return least_enough(lambda m: score(self._resized(start, m)), guess, most, slack, stride)
+
+    def _tuned(self, money: float) -> Allocation:
+        return self._improved(self._opening(money))
 
     def _improved(self, allocation: Allocation) -> Allocation:
         step, last_trial = 1 / 4, self._trials + self._size.trials
         tangent: tuple[Allocation, Efforts | None] | None = None
         while step >= _FINEST_STEP:
-            for rival in self._neighbours(allocation, step * sum(allocation.money)):
+            for rival in self._neighbours(allocation, step * _total(allocation)):
                 if self._trials >= last_trial:
                     return allocation
                 to_beat = self.score(allocation) - self._size.tolerance / 10
@@ -173,7 +212,7 @@ class Tuner:
         return (rival for rival in rivals if self._plain(rival) != plain)
 
     def _resized(self, allocation: Allocation, money: float) -> Allocation:
-        if math.isclose(money, sum(allocation.money), rel_tol=1e-15):
+        if math.isclose(money, _total(allocation), rel_tol=1e-15):
             return allocation
         return replace(allocation, money=self._divide(money, np.array(allocation.money)))
 
