@@ -7,7 +7,16 @@ import pytest
 import epicordon
 from epicordon import EpicordonError
 from epicordon.report.actions import ActionSheets
-from evidence.cases import ALL_THREE, RATES, TRAFFIC, dense_growth, network_of, random_network, ring
+from evidence.cases import (
+    ALL_THREE,
+    RATES,
+    TRAFFIC,
+    dense_growth,
+    network_of,
+    problem_of,
+    random_network,
+    ring,
+)
 
 PAIR = [("09001", "NA", 8.0), ("NA", "09001", 4.0), ("NA", "NA", 0.1), ("NA", "end", 9.0)]
 
@@ -79,7 +88,7 @@ def test_a_plan_can_be_tried_against_a_faster_infection():
 def test_an_actions_file_comes_back_with_ids_that_look_like_formulas(tmp_path):
     network = network_of(("=A", "'=A", 9.0), ("'=A", "-1", 7.0), ("-1", "=A", 12.0))
     plan = epicordon.solve(network, **RATES, **ALL_THREE, budget=100)
-    ActionSheets(network).write(plan, tmp_path / "actions.csv")
+    ActionSheets(problem_of(network, **ALL_THREE)).write(plan, tmp_path / "actions.csv")
     scored = score(network, tmp_path / "actions.csv", **ALL_THREE)
     pd.testing.assert_frame_equal(scored.edges, plan.edges)
     pd.testing.assert_frame_equal(scored.nodes, plan.nodes)

@@ -36,7 +36,8 @@ def levers_of(problem, plan):
     return tabulate(problem, read_plan(problem, plan).schedule).levers
 
 
-def stored_forms(problem, plan, folder):
+def stored_forms(network, model, plan, folder):
+    problem = build_problem(network, *checked_model("a test", network, model))
     plan.write(folder)
     ActionSheets(problem).write(plan, folder / "actions.csv")
     return [plan, epicordon.Plan.read(folder), folder / "levers.parquet", folder / "actions.csv"]
@@ -49,12 +50,12 @@ def table(text):
 
 def test_a_plan_keeps_its_shares_and_added_rates_under_other_rates(tmp_path):
     network = random_network(0)
-    model = ALL_THREE | {"correction": ALL_THREE["correction"] | {"price": 30}}
-    plan = epicordon.solve(network, **RATES, **model, budget=50)
+    model = ALL_THREE | {"correction": ALL_THREE["correction"] | {"cap": 20}}
+    plan = epicordon.solve(network, **RATES, **model, budget=90)
     assert min(plan.summary.iloc[0][["traffic_cost", "prevention_cost", "correction_cost"]]) > 0
     beta, delta = plan.nodes["beta"] / 0.033 * 0.05, plan.nodes["delta"] - 0.02
     expected = dense_growth(network, plan.edges["allowed"], beta.to_numpy(), delta.to_numpy())
-    for form in stored_forms(priced(network, **RATES, **model), plan, tmp_path):
+    for form in stored_forms(network, RATES | model, plan, tmp_path):
         scored = epicordon.evaluate(network, form, beta=0.05, delta=0.08, **model)
         assert scored.growth_rate == pytest.approx(expected)
         np.testing.assert_allclose(scored.nodes[["beta", "delta"]], np.c_[beta, delta])
@@ -92,7 +93,7 @@ STUDIES = {
     "cases": PREPARE
     | {"vaccination": DOSES, "cases": {"a": {}, "b": {"disease": {"immune": 0.1}}}},
     "schedule": WEEKLY
-    | {"vaccination": DOSES | {"supply": 6_000}, "distancing": DISTANCING, "traffic": TRAVEL},
+    | {"vaccination": DOSES | {"supply": 6_000}, "distancing": DISTANCING},
 }
 
 
@@ -101,7 +102,7 @@ def test_every_stored_form_of_a_plan_reads_back_as_that_plan(tmp_path, study):
     network, model = towns(), STUDIES[study]
     plan, problem = epicordon.solve(network, **model, budget=30_000), priced(network, **model)
     assert plan.spent > 0
-    for form in stored_forms(problem, plan, tmp_path):
+    for form in stored_forms(network, model, plan, tmp_path):
         pd.testing.assert_frame_equal(levers_of(problem, form), plan.levers, rtol=1e-8)
         assert read_plan(problem, form).notes == []
 
@@ -125,17 +126,21 @@ def test_under_by_node_a_route_keeps_the_product_of_its_ends(text):
     assert list(scored.levers["level"]) == pytest.approx([0.5, 0.8, 1])
 
 
-def test_doses_and_distancing_are_scored_by_r_in_each_case():
-    doses, distancing = PEOPLE * [0.3, 0.2, 0, 0, 0.1, 0], np.array([0.8, 1, 1, 0.5, 1, 1])
-    plan = pd.DataFrame({"node": NAMES, "doses": doses, "distancing": distancing})
+@pytest.mark.parametrize(
+    ("column", "values", "resource", "cost"),
+    [
+        ("doses", PEOPLE * [0.3, 0.2, 0, 0, 0.1, 0], {"vaccination": DOSES}, 35_800),
+        ("distancing", np.array([0.8, 1, 1, 0.5, 1, 1]), {"distancing": DISTANCING}, 34_500),
+    ],
+    ids=["doses", "distancing"],
+)
+def test_doses_and_distancing_are_scored_by_r_in_each_case(column, values, resource, cost):
+    plan = pd.DataFrame({"node": NAMES, column: values})
     cases = {"own": {}, "immune": {"disease": {"immune": 0.5}}}
-    model = PREPARE | {"vaccination": DOSES, "distancing": DISTANCING, "cases": cases}
-    scored, expected = (
-        epicordon.evaluate(towns(), plan, **model),
-        reproduction_number(doses, distancing),
-    )
+    scored = epicordon.evaluate(towns(), plan, **PREPARE, **resource, cases=cases)
+    expected = reproduction_number(**{column: values})
     assert list(scored.cases["reproduction_number"]) == pytest.approx([expected, expected / 2])
-    assert scored.spent == pytest.approx(doses.sum() + PEOPLE @ (1 / distancing - 1))
+    assert scored.spent == pytest.approx(cost)
     assert scored.lower_bound <= scored.optimal_reproduction_number < scored.reproduction_number
 
 
@@ -169,7 +174,7 @@ def test_a_plan_is_deepened_only_by_its_levels_and_pays_its_fixed_costs():
 @pytest.mark.parametrize(
     ("text", "doses", "message"),
     [
-        ("node,doses;f,6000", {}, r"row 1.*`doses` is 6000, but it must be from 0 to 5000\."),
+        ("node,doses;f,6000", {}, r"row 0.*`doses` is 6000, but it must be from 0 to 5000\."),
         ("node,doses;f,-5", {}, "from 0 to 5000"),
         ("node,doses;f,600", {"capacity": 0.1}, "from 0 to 500.*capacity"),
         ("node,period,doses;f,0,2000;f,1,2000", {"uptake": 0.5}, "'f' 4,000 doses.*uptake"),

@@ -121,8 +121,10 @@ def test_closing_two_nodes_is_no_better_than_brute_force_and_busiest_closes_the_
 
 @pytest.mark.parametrize("traffic", [TRAFFIC, TRAFFIC | {"levels": [0.5, 0.2]}], ids=str)
 def test_the_threshold_table_never_asks_for_more_than_a_comparison_that_contains(traffic):
-    problem = problem_of(random_network(8), **ALL_THREE | {"traffic": traffic})
-    table = compare(problem, budgets_alone(15, 19, 24, 30, 40)).table
+    problem = problem_of(
+        random_network(8, size=4), traffic=traffic, correction=ALL_THREE["correction"]
+    )
+    table = compare(problem, budgets_alone(2, 3, 4, 6, 9, 40)).table
     costs = threshold_costs(problem, table).table.set_index("policy")["cost"]
     enough = table[table["growth_rate"] <= 0].groupby("policy")["spent"].min()
     assert len(enough) == 5

@@ -60,7 +60,7 @@ def compare(
         for name, plan, scores in (found if plans else ())
     ]
     table = pd.DataFrame(rows, columns=list(_TYPES)).astype(_TYPES)
-    return Findings(table, notes + _beaten_notes(problem, table))
+    return Findings(table, list(dict.fromkeys(notes)) + _beaten_notes(problem, table))
 
 
 def _preparations(
@@ -116,7 +116,7 @@ def _responses(
         if costs_of(problem, schedule)["spent"] > plan["budget"] * (1 + 1e-9):
             fault = "Its minimum coverage costs more than the budget."
         if fault:
-            notes.append(f"The policy {LABELS[name]!r} is left out at {plan['plan']}. {fault}")
+            notes.append(f"The policy {LABELS[name]!r} is left out {_at(plan)}. {fault}")
         else:
             yield name, plan, followed(schedule)
 
@@ -138,11 +138,15 @@ def _responses(
         try:
             schedule, decision = lowest_r(problem, plan["budget"], limits)
         except EpicordonError as error:
-            notes.append(f"The plan with the lowest R is left out at {plan['plan']}. {error}")
+            notes.append(f"The plan with the lowest R is left out {_at(plan)}. {error}")
             continue
         if decision.status != "optimal":
-            notes.append(f"At {plan['plan']}, the lowest R is the lowest found, and is not proven.")
+            notes.append("The plan with the lowest R has the lowest found, which is not proven.")
         yield from if_allowed("lowest_r", plan, schedule)
+
+
+def _at(plan: Row) -> str:
+    return f"at a budget of {plan['budget']:,.10g}"
 
 
 def _beaten_notes(problem: Problem, table: pd.DataFrame) -> list[str]:
