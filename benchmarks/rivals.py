@@ -1,6 +1,6 @@
 """The problem as one would write it in cvxpy, with no certificate and no retry.
 
-Both forms solve `PAPER`, and return the allowed weights, or None if Clarabel gives none.
+The first two forms solve `PAPER`, and return the allowed weights, or None if Clarabel gives none.
 """
 
 import warnings
@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from epicordon import Network
 
 BETA, DELTA, FLOOR = 0.033, 0.1, 0.2
+STAY, IMMUNE = 0.3, 0.4
 PAPER = {"beta": BETA, "delta": DELTA, "traffic": {"cost": "power", "p": 2, "floor": FLOOR}}
 SHORT_STEPS = {
     "max_step_fraction": 0.9,
@@ -55,6 +56,30 @@ def geometric(network: Network, budget: float) -> np.ndarray | None:
         constraints.append(inflow <= radius * vector[node])
     solved = _run(cp.Problem(cp.Minimize(radius), constraints), gp=True)
     return allowed.value if solved else None
+
+
+def lowest_r(network: Network, budget: float, routes: bool) -> float | None:
+    """The R of people.py, in log space with a row for each place. It is Clarabel's own figure."""
+    people, size = network.node_values("population"), len(network.nodes)
+    visitors = STAY * network.weights
+    homes, places = (np.r_[end, np.arange(size)] for end in (network.sources, network.targets))
+    there = np.r_[visitors, people - np.bincount(network.sources, visitors, size)]
+    crowd = there / np.bincount(places, there)[places] * network.node_values("local_r0")[places]
+    distancing, at_home, at_place = (cp.Variable(size) for _ in range(3))
+    log_r, cut, rules = cp.Variable(), 0, [distancing >= 0, distancing <= -np.log(0.3)]
+    cost = people / budget @ (cp.exp(distancing) - 1)
+    if routes:
+        limits = cp.Variable(len(visitors))
+        cut, rules = cp.hstack([limits, np.zeros(size)]), [*rules, limits >= 0, limits <= np.log(5)]
+        cost += network.weights / budget @ (cp.exp(limits / 2) - 1)
+    apart = at_place[places] - at_home[homes]
+    caught = cp.exp(np.log((1 - IMMUNE) * there / people[homes]) + apart - cut - log_r)
+    shed = cp.exp(np.log(crowd) - apart - cut - distancing[places])
+    for rows, terms in ((homes, caught), (places, shed)):
+        rules.append(sp.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows))))) @ terms <= 1)
+    problem = cp.Problem(cp.Minimize(log_r), [*rules, cost <= 1, at_home[0] == 0])
+    solved = _run(problem) or _run(problem, **SHORT_STEPS)
+    return round(float(np.exp(log_r.value)), 7) if solved else None
 
 
 def _run(problem: cp.Problem, **settings: Any) -> bool:

@@ -5,7 +5,6 @@ python benchmarks/solvers.py [PART ...] [--folder NETWORKS] [--time-limit 60]
 
 import argparse
 import logging
-import statistics
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -21,7 +20,7 @@ import rivals
 from epicordon import Network, read_network
 from processes import in_fresh_process, peak_megabytes
 from rivals import BETA, DELTA, PAPER
-from synthetic import hubs, spatial
+from synthetic import hubs
 
 SHIPPED = epicordon.SNAKEFILE.parent / "data/us_flights/routes.csv"
 BUDGET = 300
@@ -44,10 +43,11 @@ class Run(NamedTuple):
     result: Any
 
 
-def timed(solve: Callable[[Network], Any], network: Network) -> Run:
+def timed(solve: Callable[[Network], Any], network: Network, warm_up: bool = True) -> Run:
     """On one thread, after a tiny solve has loaded the code. A quick solve is the best of five."""
     logging.disable(logging.WARNING)
-    solve(read_network(hubs(5, 10)))
+    if warm_up:
+        solve(read_network(hubs(5, 10)))
     times: list[float] = []
     with threadpool_limits(1):
         while len(times) < 5 and sum(times) < 3:
@@ -73,7 +73,6 @@ def cell(run: Run, gap: float) -> str:
 def against_rivals(networks: Networks, time_limit: float) -> None:
     """A rival's gap is that of its plan, made affordable, above the native solver's bound."""
     header("network", "edges", "native", *RIVALS, "ratio")
-    ratios = []
     for name, network in networks:
         ours, cells, times = native(network, PAPER, budget=BUDGET), [], []
         for rival in RIVALS.values():
@@ -84,25 +83,8 @@ def against_rivals(networks: Networks, time_limit: float) -> None:
                 continue
             cells.append(cell(run, growth_rate(network, run.result) - ours.result.lower_bound))
             times.append(run.seconds)
-        ratios += [min(times) / ours.seconds] if times else []
-        ratio = f"{ratios[-1]:.0f}×" if times else "none"
+        ratio = f"{min(times) / ours.seconds:.0f}×" if times else "none"
         row(name, f"{len(network.edges):,}", cell(ours, ours.result.gap), *cells, ratio)
-    if ratios:
-        mean = statistics.geometric_mean(ratios)
-        print(f"\nGeometric mean of the ratios to the quickest rival with a plan: {mean:.0f}×.")
-
-
-def at_scale(networks: Networks) -> None:
-    header("network", "nodes", "edges", "traffic", "all three resources", "status")
-    for name, network in networks:
-        runs = [native(network, model, budget=10 * BUDGET) for model in (PAPER, ALL_THREE)]
-        row(
-            name,
-            f"{len(network.nodes):,}",
-            f"{len(network.edges):,}",
-            *(cell(run, run.result.gap) for run in runs),
-            ", ".join(dict.fromkeys(run.result.status for run in runs)),
-        )
 
 
 def per_passenger(networks: Networks, time_limit: float) -> None:
@@ -144,17 +126,15 @@ def real(folder: Path | None) -> Networks:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
-    parser.add_argument("parts", nargs="*", help="rivals, real, scale, passengers (default: all)")
+    parser.add_argument("parts", nargs="*", help="rivals, real, passengers (default: all)")
     parser.add_argument("--folder", type=Path, help="more networks, already scaled")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each rival")
     options = parser.parse_args()
     folder, limit = options.folder, options.time_limit
     medium = (hubs, 100, 2000), (hubs, 500, 6000), (hubs, 1400, 20_000)
-    large = (spatial, 3000, 100_000), (hubs, 5000, 100_000), (hubs, 50_000, 1_000_000)
     parts: dict[str, Callable[[], None]] = {
         "rivals": lambda: against_rivals(generated(*medium), limit),
         "real": lambda: against_rivals(real(folder), limit),
-        "scale": lambda: at_scale(generated(*large)),
         "passengers": lambda: per_passenger(real(folder), limit),
     }
     if unknown := set(options.parts) - set(parts):

@@ -11,6 +11,9 @@ from epicordon.base.arrays import Floats
 from epicordon.numerics.graph import can_factorise
 from epicordon.solvers.interior.reduced import Matrix
 
+# Without pivoting, a diagonal much smaller than this share of its row is lost in rounding.
+_REGULARISATION = 1e-8
+
 
 class Factors(Protocol):
     exact: bool
@@ -61,8 +64,10 @@ class SparseLDL:
     Long-range terms are mostly weak, and it is they that fill the factors in.
     """
 
+    exact = False
+
     def __init__(self, weak: float) -> None:
-        self._weak, self.exact = weak, weak == 0
+        self._weak = weak
         self._solver: qdldl.Solver | None = None
 
     def affordable(self, matrix: Matrix) -> bool:
@@ -91,12 +96,15 @@ class SparseLDL:
 
     def _upper(self, matrix: Matrix) -> sp.csc_matrix:
         (rows, columns, values), size = matrix.entries, len(matrix.scale)
+        scale = np.concatenate([matrix.degree, -matrix.degree, matrix.scale[2 * matrix.rows :]])
         if self._weak:
-            scale = np.append(np.tile(matrix.degree, 2), matrix.scale[2 * matrix.rows :])
-            kept = np.abs(values) >= self._weak * np.minimum(scale.take(rows), scale.take(columns))
+            least = self._weak * np.abs(scale)
+            kept = np.abs(values) >= np.minimum(least.take(rows), least.take(columns))
             kept |= (rows == columns) | (rows + matrix.rows == columns)
             rows, columns, values = rows[kept], columns[kept], values[kept]
-        return sp.csc_matrix((values, (rows, columns)), shape=(size, size))
+        upper = sp.csc_matrix((values, (rows, columns)), shape=(size, size))
+        upper.data[upper.indptr[1:] - 1] += _REGULARISATION * scale
+        return upper
 
 
 def _same_pattern(one: sp.csc_matrix, other: sp.csc_matrix) -> bool:
