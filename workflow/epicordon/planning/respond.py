@@ -34,7 +34,7 @@ def respond(
         list(problem.timelines.values()),
         problem.levers,
         {name: levers.stock for name, levers in problem.levers.items() if levers.stock},
-        [_by_lever(problem, weights) for weights in _simple_weights(problem)],
+        simple_weights(problem),
         math.inf if budget is None else budget,
         target,
         limits,
@@ -85,8 +85,8 @@ def _verdict(answer: Answer, count: float, target: float | None) -> tuple[str, l
     )
 
 
-def _simple_weights(problem: Problem) -> list[Floats]:
-    """What each resident gets when money goes per head, by cases, and by the force of infection."""
+def simple_weights(problem: Problem) -> list[Efforts]:
+    """Each lever's weight when measures go per head, by cases, and by the force of infection."""
     nodes = problem.network.nodes["node"]
     cases, force = np.zeros((2, len(nodes)))
     for name, timeline in problem.timelines.items():
@@ -96,7 +96,7 @@ def _simple_weights(problem: Problem) -> list[Floats]:
         system = System(start)
         pressure = system.force(system.idle, np.tile(start.infected, start.stages))
         force += sum_by(rows[rows >= 0], pressure[rows >= 0], len(nodes))
-    return [np.ones(len(nodes)), cases, force]
+    return [_by_lever(problem, weights) for weights in (np.ones(len(nodes)), cases, force)]
 
 
 def _by_lever(problem: Problem, of_nodes: Floats) -> Efforts:

@@ -19,7 +19,7 @@ the effort so far: −log of the share that all periods up to this one leave unp
 MOST_STEPS = 10_000
 # Step × rate. The method is stable up to 2.78.
 _LONGEST_STEP = 2.0
-_LEG_STEPS = 24
+_LEG_STEPS = 40
 # Beyond this, a leg is run again when the adjoint reaches it.
 _TAPE_BYTES = 2e8
 
@@ -97,7 +97,7 @@ class Run:
         self._spared = np.exp(-np.diff(protection, axis=0, prepend=0))
         self._legs: list[list[tuple[Leg, Floats, Tape | None]]] = []
         nodes, room = len(course.weights), _TAPE_BYTES * taped
-        state = np.zeros(course.systems[0].state)
+        state = np.zeros(course.systems[0].staged + nodes)
         state[:nodes], state[-nodes:] = course.start.infected, course.start.susceptible
         for period, parts in enumerate(split * self._parts(rates)):
             steps, shares = course.steps[period] * parts, None
@@ -116,7 +116,7 @@ class Run:
                     None if shares is None else shares[within // parts],
                 )
                 tape = leg.forward(state)
-                room -= tape.points.nbytes + tape.forces.nbytes
+                room -= tape.states.nbytes + tape.forces.nbytes
                 self._legs[-1].append((leg, state, tape if room > 0 else None))
                 state, self.count = tape.end, self.count + tape.count
 
@@ -134,7 +134,7 @@ class Run:
             shares = []
             for leg, state, kept in legs:
                 tape, columns = kept or leg.forward(state), slice(leg.system.staged, len(state))
-                shares += [tape.points[4::4, columns].copy(), tape.end[None, columns]]
+                shares += [tape.states[4::4, columns].copy(), tape.end[None, columns]]
             yield np.concatenate(shares)
 
     def benefits(self) -> Controls:
@@ -143,15 +143,15 @@ class Run:
         benefits = {name: np.zeros(x.shape) for name, x in self.controls.items()}
         by_protection = np.zeros((len(self._legs), nodes))
         held = [name for name in benefits if name not in course.covered]
-        adjoint = np.zeros(course.systems[0].state)
+        adjoint = np.zeros(course.systems[0].staged + nodes)
         for period, legs in reversed(list(enumerate(self._legs))):
             for leg, state, kept in reversed(legs):
                 tape = kept or leg.forward(state)
                 adjoint, outputs, by_frozen = leg.backward(tape, adjoint)
                 by_protection[period] += by_frozen
                 if held:
-                    by_term, by_row = leg.system.sensitivities(tape.points, outputs)
-                    by_term *= leg.rates.coefficients
+                    stages = tape.states[:, :-nodes]
+                    by_term, by_row = leg.system.sensitivities(leg.rates, stages, outputs)
                     for name in held:
                         gained = leg.system.dynamics.effects[name].benefit(by_term, by_row)
                         benefits[name][period % len(benefits[name])] += gained

@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 # The fall in value that a step of length 1 may still promise when the descent ends.
 TOLERANCE = 1e-6
 _MEMORY = 6
-_SHORTEST, _LONGEST = 1e-9, 1e4
+_SHORTEST, _FIRST_LENGTH, _LONGEST = 1e-9, 0.3, 1e4
 
 Ending = Literal["converged", "abandoned", "stalled", "iterations", "time"]
 
@@ -78,12 +78,10 @@ def descend(
 ) -> Descent:
     """From an affordable start to a plan that is no worse."""
     point = best = start
-    step, values, length, scales = Step(start.positions), [start.value], 1.0, None
+    step, values, length, scales = Step(start.positions), [start.value], _FIRST_LENGTH, None
     for iteration in range(limits.iterations):
         if limits.out_of_time():
             return Descent(best, step, "time")
-        if iteration and abandon(point):
-            return Descent(best, step, "abandoned")
         scales = scales_of(blocks, point, scales)
         while True:
             step = step_from(blocks, budget, point, scales, length, step)
@@ -102,6 +100,8 @@ def descend(
                 return Descent(best, step, "time" if limits.out_of_time() else "stalled")
             bend = trial.value - point.value + promised
             length *= np.clip(promised / (2 * bend), 0.1, 0.5) if promised > 0 < bend else 0.1
+        if abandon(trial):
+            return Descent(trial, step, "abandoned")
         if trial is not best:
             length = _spectral_length(point, trial, move, scales, length)
         point, best = trial, trial if trial.value < best.value else best

@@ -5,18 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from epicordon.base.arrays import Floats
-from epicordon.solvers.horizon.system import Rates, System
+from epicordon.solvers.horizon.system import Product, Rates, System
 
-_WEIGHTS = np.array([1, 2, 2, 1]) / 6
-# How far along its slope each stage sends the next.
-_ADVANCES = (0.5, 0.5, 1.0)
+# Rows 0 to 3 give each stage's state from the slopes before it, and the last the step's end.
+_TABLEAU = np.array([[0, 0, 0, 0], [3, 0, 0, 0], [0, 3, 0, 0], [0, 0, 6, 0], [1, 2, 2, 1]]) / 6
 
 
 @dataclass(frozen=True, eq=False)
 class Tape:
-    """What a leg passed through. `points` and `forces` have a row for each stage of each step."""
+    """What a leg passed through. `states` and `forces` have a row for each stage of each step."""
 
-    points: Floats
+    states: Floats
     forces: Floats
     end: Floats
     count: float
@@ -35,61 +34,71 @@ class Leg:
     frozen: Floats | None = None
     """Steps × nodes: susceptible shares that are held through each step, which makes it linear."""
 
+    @property
+    def _products(self) -> tuple[Product, Product]:
+        return self.rates.products(uses=4 * self.steps)
+
     def forward(self, state: Floats) -> Tape:
-        system, gather, spread = self.system, self.rates.gather, self.rates.spread
-        nodes, staged, size = system.nodes, system.staged, system.state
-        points = np.zeros((4 * self.steps, size + system.places))
-        forces, slopes = np.empty((4 * self.steps, nodes)), np.zeros((4, size))
-        state, weights = state.copy(), self.step * _WEIGHTS
-        moving = size if self.frozen is None else staged
+        nodes, staged, outputs_of = self.system.nodes, self.system.staged, self._products[0]
+        depletes = self.frozen is None
+        returns = depletes and not self.system.dynamics.immunity
+        states, forces = np.empty((4 * self.steps, len(state))), np.empty((4 * self.steps, nodes))
+        # The step's first state, and then its four slopes.
+        known = np.zeros((5, len(state)))
+        known[0] = state
+        mixes = list(np.column_stack([np.ones(5), self.step * _TABLEAU]))
+        slopes = [(slope[:staged], slope[:nodes], slope[staged:]) for slope in known[1:]]
+        rows = zip(states, states[:, :staged], states[:, staged:], forces, strict=True)
         for step in range(self.steps):
             if self.frozen is not None:
-                state[staged:] = self.frozen[step]
-            trial = state
-            for stage in range(4):
-                point = points[4 * step + stage]
-                point[:size] = trial
-                if system.places:
-                    point[size:] = gather @ point
-                change = spread @ point
-                force = forces[4 * step + stage] = change[size:]
-                new = force * trial[staged:]
-                change[:nodes] += new
-                change[staged:size] -= new
-                slopes[stage, :moving] = change[:moving]
-                if stage < 3:
-                    trial = state + self.step * _ADVANCES[stage] * slopes[stage]
-            state += weights @ slopes
-        counts = (forces * points[:, staged:size]) @ self.weights
-        return Tape(points, forces, state, float(np.tile(weights, self.steps) @ counts))
+                known[0, staged:] = self.frozen[step]
+            for mix, (of_stages, of_first, of_susceptible) in zip(mixes, slopes, strict=False):
+                trial, stages, susceptible, force = next(rows)
+                mix.dot(known, trial)
+                outputs = outputs_of(stages)
+                of_stages[:], force[:] = outputs[:staged], outputs[staged : staged + nodes]
+                new = force * susceptible
+                of_first += new
+                if returns:
+                    np.subtract(outputs[-nodes:], new, of_susceptible)
+                elif depletes:
+                    np.negative(new, of_susceptible)
+            known[0] = mixes[4].dot(known)
+        counts = ((forces * states[:, staged:]) @ self.weights).reshape(-1, 4)
+        return Tape(states, forces, known[0].copy(), float(counts.sum(axis=0) @ mixes[4][1:]))
 
     def backward(self, tape: Tape, adjoint: Floats) -> tuple[Floats, Floats, Floats]:
         """From the count's derivative in the end state: that in the first state, that in each
         stage's outputs, and that in the logarithm of a factor on each node's frozen shares."""
-        system, gather, spread = self.system, self.rates.gather_back, self.rates.spread_back
-        nodes, staged, size = system.nodes, system.staged, system.state
-        outputs = np.zeros((4 * self.steps, size + nodes + system.places))
-        adjoint, by_frozen = adjoint.copy(), np.zeros(nodes)
-        moving = size if self.frozen is None else staged
-        weights = (self.step * _WEIGHTS).tolist()
-        counted = [weight * self.weights for weight in weights]
+        nodes, staged, inputs_of = self.system.nodes, self.system.staged, self._products[1]
+        depletes = self.frozen is None
+        returns = depletes and not self.system.dynamics.immunity
+        outputs, by_frozen = np.zeros((4 * self.steps, self.system.outputs)), np.zeros(nodes)
+        # The derivatives in the four stages' states, and then in the step's end.
+        known = np.zeros((5, len(adjoint)))
+        known[4] = adjoint
+        stages = [
+            (mix, mix[4] * self.weights, own[:staged], own[staged:])
+            for mix, own in zip(self.step * _TABLEAU.T, known, strict=False)
+        ][::-1]
+        of_forces = outputs[:, staged : staged + nodes]
+        parts = outputs, of_forces, tape.states[:, staged:], tape.forces
+        rows = zip(*(part[::-1] for part in parts), strict=True)
         for step in reversed(range(self.steps)):
-            at_end = through = adjoint[:moving].copy()
-            for stage in (3, 2, 1, 0):
-                time = 4 * step + stage
-                output = outputs[time]
-                output[:moving] = weights[stage] * at_end
-                if stage < 3:
-                    output[:moving] += self.step * _ADVANCES[stage] * through[:moving]
-                of_new = output[:nodes] - output[staged:size] + counted[stage]
-                output[size : size + nodes] = of_new * tape.points[time, staged:size]
-                through = spread @ output[: size + nodes]
-                if system.places:
-                    output[size + nodes :] = through[size:]
-                    through += gather @ through[size:]
-                through[staged:size] = of_new * tape.forces[time]
-                adjoint += through[:size]
+            for mix, counted, by_stages, by_susceptible in stages:
+                output, by_force, susceptible, force = next(rows)
+                by_slope = mix.dot(known)
+                by_new = by_slope[:nodes] + counted
+                if depletes:
+                    by_new -= by_slope[staged:]
+                if returns:
+                    output[-nodes:] = by_slope[staged:]
+                output[:staged] = by_slope[:staged]
+                np.multiply(by_new, susceptible, by_force)
+                by_stages[:] = inputs_of(output)
+                np.multiply(by_new, force, by_susceptible)
+            known[4] = known.sum(axis=0)
             if self.frozen is not None:
-                by_frozen += adjoint[staged:] * self.frozen[step]
-                adjoint[staged:] = 0
-        return adjoint, outputs, by_frozen
+                by_frozen += known[4, staged:] * self.frozen[step]
+                known[4, staged:] = 0
+        return known[4].copy(), outputs, by_frozen

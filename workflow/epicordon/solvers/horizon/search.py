@@ -52,7 +52,7 @@ class Search:
     def precise(self, positions: Positions) -> float:
         return log_count(self.counter.precise(controls_of(self.blocks, positions))[0])
 
-    def descend(self, budget: float, start: Positions, rival: Descent | None = None) -> Descent:
+    def descend(self, budget: float, start: Point, rival: Descent | None = None) -> Descent:
         """A descent is abandoned when it is about to find the rival's plan again."""
 
         def abandon(point: Point) -> bool:
@@ -65,8 +65,7 @@ class Search:
             apart /= max(spent(self.blocks, rival.point.positions), 1e-300)
             return any(point.value < rival.value + gap and apart <= share for gap, share in _NEAR)
 
-        point = self.evaluate(start)
-        found = descend(self.evaluate, self.blocks, budget, point, self.limits, TOLERANCE, abandon)
+        found = descend(self.evaluate, self.blocks, budget, start, self.limits, TOLERANCE, abandon)
         log.info("descent %s at a count of %.7g", found.ending, math.exp(min(found.value, 700)))
         return found
 
@@ -74,12 +73,15 @@ class Search:
         """From the `known` plans, which must be affordable, and from starts of its own."""
         blocks = self.blocks
         shared = [in_proportion(blocks, budget, weights) for weights in self.weights]
-        starts = self._by_value([*known, *shared]) or [least_of(blocks)]
+        starts = self._by_value([*known, *shared])
         best = self.descend(budget, starts[0])
         is_rugged = self._may_be_rugged(best)
-        for start in starts[1:]:
+        # Where one minimum is expected, the start least like the first is check enough.
+        for start in reversed(starts[1:]):
             best, agrees = self._challenge(best, budget, start)
             is_rugged |= not agrees
+            if not is_rugged:
+                break
         agreeing = 0.0
         for start in self._further_starts(budget, best) if is_rugged and further else ():
             best, agrees = self._challenge(best, budget, start)
@@ -87,10 +89,10 @@ class Search:
             if agreeing == _ENOUGH_AGREEING:
                 break
         if self.counter.refine(controls_of(blocks, best.point.positions), 10 * ACCURACY):
-            return self.descend(budget, best.point.positions)
+            return self.descend(budget, self.evaluate(best.point.positions))
         return best
 
-    def _challenge(self, best: Descent, budget: float, start: Positions) -> tuple[Descent, bool]:
+    def _challenge(self, best: Descent, budget: float, start: Point) -> tuple[Descent, bool]:
         """The better plan, and whether the start led to the same one."""
         if self.limits.out_of_time():
             return best, True
@@ -98,10 +100,10 @@ class Search:
         agrees = found.ending == "abandoned" or abs(found.value - best.value) < _SAME_VALUE
         return found if found.value < best.value - TOLERANCE else best, agrees
 
-    def _by_value(self, plans: Sequence[Positions]) -> list[Positions]:
+    def _by_value(self, plans: Sequence[Positions]) -> list[Point]:
         """The best first, without repeats."""
-        values = {evaluate(self.counter, self.blocks, x, taped=False).value: x for x in plans}
-        return [values[value] for value in sorted(values)]
+        points = {point.value: point for point in map(self.evaluate, plans or [least_of(self.blocks)])}
+        return [points[value] for value in sorted(points)]
 
     def _may_be_rugged(self, best: Descent) -> bool:
         """Local minima come from costs that are not convex, from protection, whose returns grow,
@@ -111,11 +113,11 @@ class Search:
         is_convex = all(block.shape == "convex" for block in self.blocks.values())
         return is_small or not is_convex or best.value > log_count(0.02 * at_stake)
 
-    def _further_starts(self, budget: float, best: Descent) -> Iterator[Positions]:
+    def _further_starts(self, budget: float, best: Descent) -> Iterator[Point]:
         count = int(np.clip(_FURTHER_WORK / self.counter.work, 1, _MOST_FURTHER_STARTS))
         if not self.limits.out_of_time():
             drawn = concentrated(self.blocks, budget, best.point.benefits)
-            yield from islice(drawn, count)
+            yield from map(self.evaluate, islice(drawn, count))
 
     def answer(
         self, budget: float, target: float | None, known: Sequence[Positions], thorough: bool = True
@@ -130,7 +132,7 @@ class Search:
         if thorough:
             best = self.best_for(budget, known)
         else:
-            best = self.descend(budget, (self._by_value(known) or [least])[0])
+            best = self.descend(budget, self._by_value(known)[0])
         if target is None or self.precise(best.point.positions) > target:
             return best
         for start in known:
@@ -162,7 +164,7 @@ class Search:
             money += (value - target + 5 * _TARGET_MARGIN) / price if price > 0 else np.inf
             if not short < money < enough or attempt % 8 == 7:
                 money = short + (enough - short) * (0.5 if short > least else 0.1)
-            latest = self.descend(money, self._moved_to(money, latest.point))
+            latest = self.descend(money, self.evaluate(self._moved_to(money, latest.point)))
             value = latest.value
             if abs(value - target) < 30 * ACCURACY:
                 value = self.precise(latest.point.positions)

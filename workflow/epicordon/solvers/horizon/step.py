@@ -6,7 +6,7 @@ search finds the price at which the responses are affordable.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -20,7 +20,7 @@ from epicordon.solvers.horizon.rationing import ration
 # Money is never quite free: all of it is worth this much value. So idle levers are given back.
 _WORTH_OF_ALL = 1e-9
 # The value that the search for a price may leave unclaimed.
-_PRICE_GAP = 1e-11
+_PRICE_GAP = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +85,20 @@ def best_step(
                 extra += surcharge
         return Step(positions, price + extra, cap_prices, supply_prices)
 
-    step = _affordable(blocks, together, budget, lowest, guess.price)
+    typical = guess.price or _mean_price(models.values())
+    step = _affordable(blocks, together, budget, lowest, typical if budget <= money else 0.0)
     is_slack = spent(blocks, step.positions) < budget * (1 - 1e-6) and step.price < 1e3 * lowest
     return replace(step, price=0.0) if is_slack or budget == np.inf else step
+
+
+def _mean_price(models: Iterable["_Model"]) -> float:
+    """The benefit of the money that is spent already."""
+    benefit = cost = 0.0
+    for model in models:
+        moved = np.flatnonzero(model.start)
+        benefit += model.benefit[moved] @ model.start[moved]
+        cost += model.slope[moved] @ model.start[moved]
+    return benefit / cost if benefit > 0 and 0 < cost < np.inf else 0.0
 
 
 def _affordable(
@@ -105,7 +116,7 @@ def _affordable(
     # A block that meets the budget by its own means does so at the lowest price.
     is_lone_stock = len(blocks) == 1 and not all(b.is_simple for b in blocks.values())
     latest = other = offer(lowest if is_lone_stock else max(guess, lowest))
-    factor = 1.03 if latest.price > lowest else 1e3
+    factor = 1.1 if latest.price > lowest else 1e3
     while fits(latest) == fits(other):
         if fits(latest) and latest.price <= lowest:
             return latest.step
@@ -186,8 +197,8 @@ class _Model:
                 low, high = np.where(rise < 0, position, low), np.where(rise > 0, position, high)
                 newton = rise / (stiffness + price * np.fmax(bend, 0))
                 moved = np.fmin(np.fmax(position - newton, low), high)
-                settled = np.abs(rise) <= 1e-7 * np.abs(benefit)
-                if attempt > 3:
+                settled = np.abs(rise) <= 1e-4 * np.abs(benefit)
+                if attempt > 7:
                     # Newton's method alone would jump to and fro across a kink.
                     inside = (low < moved) & (moved < high) & (attempt % 2 == 0)
                     moved = np.where(inside | settled, moved, (low + high) / 2)

@@ -1,11 +1,14 @@
-"""One period's table of terms, as the two sparse products that give its rates of change.
+"""One period's table of terms, as the linear maps that give its rates of change.
 
-The state is y = (z, s): each node's share in each stage, and its susceptible share. With the
-meeting places m, a *point* is w = (z, s, m). Then
+The state is (z, s): each node's share in each stage, and its susceptible share. With the meeting
+places m = gather · z, the *outputs* are
 
-    m = gather · w,    (dy/dt without new infections, Λ) = spread · w.
+    spread · (z, m) = (dz/dt without new infections, Λ, the recovered who are susceptible again).
+
+The last part is there only for a disease without immunity.
 """
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,59 +22,86 @@ from epicordon.program.effects import Efforts, controlled
 
 # Terms are taken this many at a time, so that their histories stay in the cache.
 _BATCH = 1024
+# Up to this many cells, one dense product is quicker than two sparse ones.
+_MOST_DENSE = 40_000
+
+Product = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """The products under some efforts."""
+    """The maps under some efforts."""
 
     gather: sp.csr_array
     spread: sp.csr_array
-    gather_back: sp.csc_array
-    spread_back: sp.csc_array
-    """These two are the transposes."""
     coefficients: Floats
     outflow: Floats
+
+    def products(self, uses: int) -> tuple[Product, Product]:
+        """The map from z to the outputs, and its transpose, for about this many uses."""
+        places, staged = self.gather.shape
+        cells = self.spread.shape[0] * staged
+        if cells <= _MOST_DENSE and uses * _MOST_DENSE >= 30 * cells:
+            return self._dense.dot, self._dense.T.dot
+        if not places:
+            return self.spread.dot, self._transposes[1].dot
+        return self._outputs, self._adjoints
+
+    @cached_property
+    def _dense(self) -> Floats:
+        spread, staged = self.spread.toarray(), self.gather.shape[1]
+        return spread[:, :staged] + spread[:, staged:] @ self.gather.toarray()
+
+    @cached_property
+    def _transposes(self) -> tuple[sp.csc_array, sp.csc_array]:
+        return self.gather.T, self.spread.T
+
+    def _outputs(self, stages: Floats) -> Floats:
+        return self.spread @ np.concatenate([stages, self.gather @ stages])
+
+    def _adjoints(self, outputs: Floats) -> Floats:
+        (gather, spread), staged = self._transposes, self.gather.shape[1]
+        inputs = spread @ outputs
+        return inputs[:staged] + gather @ inputs[staged:]
 
 
 class _Template:
     """A sparse matrix whose entries keep their places while their values change."""
 
-    def __init__(self, rows: Indices, columns: Indices, entries: Indices, shape: tuple[int, int]):
+    def __init__(
+        self, rows: Indices, columns: Indices, entries: Indices, shape: tuple[int, int]
+    ) -> None:
         self._entries = entries[np.argsort(rows[entries], kind="stable")]
         starts = np.searchsorted(rows[self._entries], np.arange(shape[0] + 1))
         indices = columns[self._entries].astype(np.int32), starts.astype(np.int32)
         self._matrix = sp.csr_array((np.ones(len(entries)), *indices), shape)
-        self._transpose = self._matrix.T
 
-    def filled(self, values: Floats) -> tuple[sp.csr_array, sp.csc_array]:
-        # Shallow copies, since building anew checks the indices each time.
-        matrix, transpose = copy(self._matrix), copy(self._transpose)
-        matrix.data = transpose.data = values.take(self._entries)
-        return matrix, transpose
+    def filled(self, values: Floats) -> sp.csr_array:
+        # A shallow copy, since building anew checks the indices each time.
+        matrix = copy(self._matrix)
+        matrix.data = values.take(self._entries)
+        return matrix
 
 
 class System:
-    """The layout of one `Dynamics`. The *outputs* of its products are (dy/dt, Λ, m)."""
+    """The layout of one `Dynamics`."""
 
     def __init__(self, dynamics: Dynamics) -> None:
         self.dynamics, pattern = dynamics, dynamics.table.pattern
         nodes = self.nodes = len(dynamics.people)
         staged = self.staged = dynamics.stages * nodes
-        state = self.state = staged + nodes
-        self.places = pattern.size - staged
-        self._inputs = np.where(pattern.columns < staged, pattern.columns, pattern.columns + nodes)
-        beyond = np.where(pattern.rows < staged, state * dynamics.infects, 2 * nodes)
-        self._outputs = pattern.rows + beyond
+        outputs = self.outputs = staged + nodes * (1 if dynamics.immunity else 2)
+        self._rows = pattern.rows + np.where(
+            pattern.rows < staged, staged * dynamics.infects, outputs - staged
+        )
+        """Each term's place among the outputs and, after those, the meeting places."""
         own = np.arange(staged)
         returning = own[: 0 if dynamics.immunity else staged]
-        rows = np.r_[self._outputs, own, staged + returning % nodes]
-        columns, width = np.r_[self._inputs, own, returning], state + self.places
-        meets = rows >= state + nodes
-        self._spread = _Template(rows, columns, np.flatnonzero(~meets), (state + nodes, width))
-        self._gather = _Template(
-            rows - state - nodes, columns, np.flatnonzero(meets), (self.places, width)
-        )
+        rows = np.concatenate([self._rows, own, staged + nodes + returning % nodes])
+        columns, meets = np.concatenate([pattern.columns, own, returning]), rows >= outputs
+        self._spread = _Template(rows, columns, np.flatnonzero(~meets), (outputs, pattern.size))
+        shape = pattern.size - staged, staged
+        self._gather = _Template(rows - outputs, columns, np.flatnonzero(meets), shape)
 
     def rates(self, efforts: Efforts) -> Rates:
         """Under efforts of blocks that do not protect."""
@@ -83,9 +113,8 @@ class System:
             added = outflow - dynamics.table.outflow[: self.staged]
             values.append(dynamics.removal.ravel() + added)
         entries = np.concatenate(values)
-        gather, gather_back = self._gather.filled(entries)
-        spread, spread_back = self._spread.filled(entries)
-        return Rates(gather, spread, gather_back, spread_back, table.coefficients, outflow)
+        gather, spread = self._gather.filled(entries), self._spread.filled(entries)
+        return Rates(gather, spread, table.coefficients, outflow)
 
     @cached_property
     def idle(self) -> Rates:
@@ -98,42 +127,43 @@ class System:
 
     def force(self, rates: Rates, stages: Floats) -> Floats:
         """Λ for these shares in each stage."""
-        point = np.append(stages, np.zeros(self.nodes + self.places))
-        point[self.state :] = rates.gather @ point
-        return (rates.spread @ point)[self.state :]
+        return rates.products(uses=0)[0](stages)[self.staged : self.staged + self.nodes]
 
     def covered(self, block: str) -> sp.csr_array:
         """Nodes × levers: 1 where a protecting lever covers a node that can be infected."""
         infecting = np.flatnonzero(self.dynamics.infects)
         nodes, first = np.unique(self.dynamics.table.pattern.rows[infecting], return_index=True)
-        shape = self.nodes, len(self._outputs)
+        shape = self.nodes, len(self._rows)
         picked = sp.csr_array((np.ones(len(nodes)), (nodes, infecting[first])), shape)
         return picked @ self.dynamics.effects[block].scales
 
     @cached_property
     def _scaled_terms(self) -> Indices:
-        scaled = np.zeros(len(self._outputs), dtype=bool)
+        scaled = np.zeros(len(self._rows), dtype=bool)
         for name, effect in self.dynamics.effects.items():
             if name not in self.dynamics.protecting:
                 scaled |= np.diff(effect.scales.indptr) > 0
         return np.flatnonzero(scaled)
 
-    def sensitivities(self, points: Floats, adjoints: Floats) -> tuple[Floats, Floats]:
-        """The count's derivative in each coefficient that a lever scales, and its fall with each
-        outflow. Both arguments have a row for each time: a point, and the adjoint of its outputs.
-        """
-        terms, staged = self._scaled_terms, self.staged
+    def sensitivities(
+        self, rates: Rates, stages: Floats, adjoints: Floats
+    ) -> tuple[Floats, Floats]:
+        """The count's derivative in the logarithm of each term that a lever scales, and its fall
+        with each outflow. The arguments have a row for each time: z, and the outputs' adjoint."""
+        terms, staged, pattern = self._scaled_terms, self.staged, self.dynamics.table.pattern
         products = np.empty(len(terms))
         if len(terms):
-            inputs, outputs = np.ascontiguousarray(points.T), np.ascontiguousarray(adjoints.T)
+            inputs, outputs = np.ascontiguousarray(stages.T), np.ascontiguousarray(adjoints.T)
+            if pattern.size > staged:
+                inputs = np.concatenate([inputs, rates.gather @ inputs])
+                outputs = np.concatenate([outputs, (rates.spread.T @ outputs)[staged:]])
             for start in range(0, len(terms), _BATCH):
                 batch = terms[start : start + _BATCH]
-                pair = outputs.take(self._outputs[batch], 0), inputs.take(self._inputs[batch], 0)
+                pair = outputs.take(self._rows[batch], 0), inputs.take(pattern.columns[batch], 0)
                 products[start : start + _BATCH] = np.vecdot(*pair)
         leaving = adjoints[:, :staged]
         if not self.dynamics.immunity:
-            leaving = leaving - np.tile(adjoints[:, staged : self.state], self.dynamics.stages)
-        by_row = np.append(
-            np.einsum("tr,tr->r", leaving, points[:, :staged]), np.zeros(self.places)
-        )
-        return sum_by(terms, products, len(self._outputs)), by_row
+            leaving = leaving - np.tile(adjoints[:, -self.nodes :], self.dynamics.stages)
+        by_row = np.zeros(pattern.size)
+        by_row[:staged] = np.einsum("tr,tr->r", leaving, stages)
+        return sum_by(terms, products, len(self._rows)) * rates.coefficients, by_row
