@@ -10,6 +10,7 @@ import argparse
 import logging
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +71,7 @@ def find_plan(network: Network, model: dict[str, Any]) -> tuple[float, int]:
 
 
 def with_ipopt(network: Network, by_doses: bool, steps: int) -> float:
-    """One start of single shooting, with the same Runge–Kutta steps and a limited-memory Hessian."""
+    """One start of single shooting by Runge–Kutta, with a limited-memory Hessian."""
     import casadi
 
     people, size = network.node_values("population"), len(network.nodes)
@@ -85,7 +86,9 @@ def with_ipopt(network: Network, by_doses: bool, steps: int) -> float:
     def change(state: Any) -> Any:
         susceptible, exposed, infectious = casadi.vertsplit(state, size)
         new = susceptible * (meet @ (kept * (shed @ infectious)))
-        return casadi.vertcat(-new, new - exposed / LATENT, exposed / LATENT - infectious / INFECTIOUS)
+        return casadi.vertcat(
+            -new, new - exposed / LATENT, exposed / LATENT - infectious / INFECTIOUS
+        )
 
     step, slopes = 90 / steps, [change(state)]
     for advance in (0.5, 0.5, 1):
@@ -97,7 +100,12 @@ def with_ipopt(network: Network, by_doses: bool, steps: int) -> float:
     end = run(casadi.vertcat(at_risk, first, np.zeros(size)), casadi.repmat(contacts, 1, steps))
     count = casadi.dot(people, at_risk - end[:size])
     cost = casadi.dot(people, share if by_doses else share / (1 - share))
-    options = {"hessian_approximation": "limited-memory", "tol": 1e-5, "print_level": 0, "sb": "yes"}
+    options = {
+        "hessian_approximation": "limited-memory",
+        "tol": 1e-5,
+        "print_level": 0,
+        "sb": "yes",
+    }
     program = {"x": share, "f": casadi.log(count), "g": cost / BUDGET}
     solver = casadi.nlpsol("plan", "ipopt", program, {"ipopt": options, "print_time": False})
     found = solver(x0=0.9 * BUDGET / people.sum(), lbx=0, ubx=1 if by_doses else 1 - FLOOR, ubg=1)
@@ -105,15 +113,19 @@ def with_ipopt(network: Network, by_doses: bool, steps: int) -> float:
 
 
 def against_ipopt(folder: Path) -> None:
-    header("New York", "finding the plan", "whole solve", "CasADi with IPOPT", "ratio")
+    """The rival takes steps of a day, and then the longer ones that the optimiser chose."""
+    rivals = "CasADi with IPOPT, daily steps", "the same steps"
+    header("New York", "finding the plan", "whole solve", *rivals)
     network = counties(folder, "ny")
     for name, resource in (("doses", DOSES), ("distancing", DISTANCING)):
         model = EPIDEMIC | resource
-        ours, (count, steps) = best_time(lambda model=model: find_plan(network, model))
-        whole, _ = best_time(lambda model=model: epicordon.solve(network, budget=BUDGET, **model))
-        theirs, value = best_time(lambda n=name, s=steps: with_ipopt(network, n == "doses", s))
-        cells = f"{ours:.2f} s, {count:,.1f}", f"{whole:.2f} s", f"{theirs:.2f} s, {value:,.1f}"
-        row(name, *cells, f"{theirs / ours:.1f}×")
+        ours, (count, steps) = best_time(partial(find_plan, network, model), 5)
+        whole, _ = best_time(partial(epicordon.solve, network, budget=BUDGET, **model))
+        cells = [f"{ours:.3f} s, {count:,.1f}", f"{whole:.2f} s"]
+        for each in (90, steps):
+            theirs, value = best_time(partial(with_ipopt, network, name == "doses", each), 5)
+            cells.append(f"{theirs:.2f} s, {value:,.1f}, {theirs / ours:.1f}×")
+        row(name, *cells)
 
 
 def measured(network: Network, model: dict[str, Any], budget: float) -> tuple[float, float, Plan]:

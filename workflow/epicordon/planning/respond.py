@@ -67,6 +67,8 @@ def _verdict(answer: Answer, count: float, target: float | None) -> tuple[str, l
         )
     if not is_best:
         distance = f"The proven bound, {bound:,.6g}, lies {1 - bound / count:.1%} below it."
+        if bound < 1e-3 * count:
+            distance = f"No useful bound is known: the proven one is {bound:.3g}."
         notes.append(f"{_ENDINGS[answer.ending]} {distance}")
     if target is None or count <= target:
         return status, notes
@@ -77,8 +79,8 @@ def _verdict(answer: Answer, count: float, target: float | None) -> tuple[str, l
         )
         return "unreachable", [missed, *notes]
     if count - target <= (OPTIMAL_GAP if is_best else _SAME_COUNT) * count:
-        missed = f"The target is at the limit of what is possible, and is missed by {count - target:.2g}."
-        return status, [missed, *notes]
+        missed = f"is missed by {count - target:.2g}."
+        return status, [f"The target is at the limit of what is possible, and {missed}", *notes]
     raise EpicordonError(
         f"No plan was found that reaches a count of {target:,.7g}, though one may exist. The best "
         f"that was found gives {count:,.7g}. {' '.join(notes)} Raise the target, or give a budget."

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from epicordon.base.arrays import Floats, Indices
-from epicordon.numerics.curve import Curve, scaled
+from epicordon.numerics.curve import Curve, Derivatives, scaled
 from epicordon.numerics.shape import Shape
 from epicordon.program.dynamics import Stock
 from epicordon.program.levers import Levers
@@ -49,14 +49,14 @@ class Block:
         costs = self.curve.at(self.natural(position).ravel()).reshape(position.shape)
         return np.where(position > 0, costs, 0.0)
 
-    def slopes(self, position: Floats, entries: Indices | None = None) -> tuple[Floats, Floats]:
-        """The cost's first two derivatives at flat positions, of all entries or of some."""
+    def derivatives(self, position: Floats, entries: Indices | None = None) -> Derivatives:
+        """The cost and its first two derivatives at flat positions, of all entries or of some."""
         curve = self.curve if entries is None else self.curve.take(entries)
-        _, slope, bend = curve.derivatives(self.natural(position))
+        cost, slope, bend = curve.derivatives(self.natural(position))
         if not self.logarithmic:
-            return slope, bend
+            return cost, slope, bend
         with np.errstate(invalid="ignore"):
-            return slope / (1 - position), (bend + slope) / (1 - position) ** 2
+            return cost, slope / (1 - position), (bend + slope) / (1 - position) ** 2
 
     def stride(self, position: Floats) -> Floats | float:
         """A move that changes the lever's benefit by about its own size."""
@@ -80,13 +80,12 @@ class Block:
 
     @cached_property
     def least(self) -> Floats:
-        """The cheapest positions: `low`, and what the stock owes, as late as it can be given."""
+        """The cheapest positions: `low`, and what the stock owes, as the supply allows."""
         if self.stock is None:
             return self.low
         owed, room = np.maximum(self.stock.least - self.low.sum(axis=0), 0), self.high - self.low
         if self.stock.supply is None:
             return self.low + room * np.minimum(owed / np.maximum(room.sum(axis=0), 1e-300), 1)
-        # A period takes its part of what is owed as the supply allows, from those who can least wait.
         least, arrived = self.low.copy(), np.cumsum(self.stock.supply)
         for period in range(len(room)):
             spare = (arrived - np.cumsum(least @ self.stock.units))[period:].min()

@@ -130,7 +130,7 @@ def _left_by_the_worst(course: Course) -> list[Floats]:
 
 @dataclass(frozen=True, eq=False)
 class Frozen:
-    """The frozen model. A stock's effort so far is convex in its positions, so a chord replaces it."""
+    """The frozen model. A stock's effort so far is replaced by its chord, which lies above it."""
 
     counter: Counter
     blocks: Blocks
@@ -201,7 +201,7 @@ def least_on(plane: Plane, blocks: Blocks, budget: float, prices: Step) -> float
             if name in prices.supply_prices and block.stock.supply is not None:
                 of_supply = factor * prices.supply_prices[name]
                 net += np.outer(of_supply, block.stock.units)
-                total -= of_supply @ block.stock.supply
+                total -= float(of_supply @ block.stock.supply)
             total += _least_for_stock(block, net)
         return float(total) if np.isfinite(total) else -np.inf
 
@@ -219,7 +219,7 @@ def least_on(plane: Plane, blocks: Blocks, budget: float, prices: Step) -> float
 
 
 def _least_for_stock(block: Block, net: Floats) -> float:
-    """The least Σ net × position within the ranges and each lever's totals: cheapest periods first."""
+    """The least Σ net × position within each lever's limits: its cheapest periods first."""
     assert block.stock is not None
     order = np.argsort(net, axis=0)
     ranked, room = (np.take_along_axis(a, order, 0) for a in (net, block.high - block.low))

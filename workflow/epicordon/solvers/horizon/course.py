@@ -28,9 +28,10 @@ class TooStiffError(EpicordonError):
     def __init__(self, rate: float, horizon: float) -> None:
         super().__init__(
             f"outbreak.horizon: rates of up to {rate:.3g} over a horizon of {horizon:.6g} would "
-            f"take the optimiser more than {MOST_STEPS:,} time steps. Check that the rates, periods "
-            "and weights share one unit of time, and that weights which count people have `mixing: "
-            "visits`. Otherwise shorten the horizon, lengthen the shortest stage, or lower a ceiling."
+            f"take the optimiser more than {MOST_STEPS:,} time steps. Check that the rates, "
+            "periods and weights share one unit of time, and that weights which count people have "
+            "`mixing: visits`. Otherwise shorten the horizon, lengthen the shortest stage, or "
+            "lower the `ceiling`."
         )
 
 

@@ -176,7 +176,8 @@ class _Count:
             starts = [in_proportion(blocks, box.budget, weights) for weights in search.weights[:1]]
             if self._best:
                 starts.append(nearest(blocks, box.budget, self._best.point.positions))
-            self._quick[key] = search.answer(box.budget, self.target, starts, thorough=False)
+            known = starts if self.target is None else []
+            self._quick[key] = search.answer(box.budget, self.target, known, thorough=False)
         found, floor = self._quick[key], -np.inf
         if thorough:
             if self.target is None and self._best and found.value < self._best.value + _PROMISING:

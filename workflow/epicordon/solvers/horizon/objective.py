@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from epicordon.base.arrays import Floats
 from epicordon.solvers.horizon.blocks import Blocks, Positions
 from epicordon.solvers.horizon.counter import Counter, effort_so_far
 from epicordon.solvers.horizon.course import Controls, Run
@@ -31,7 +32,7 @@ class Point:
     def control_benefits(self) -> Controls:
         parts, self._runs = [run.benefits() for run in self._runs], ()
         total = self._total if self._total > 0 else np.inf
-        return {name: sum(part[name] for part in parts) / total for name in self.positions}
+        return {name: np.sum([each[name] for each in parts], 0) / total for name in self.positions}
 
     @cached_property
     def benefits(self) -> Positions:
@@ -48,7 +49,7 @@ def controls_of(blocks: Blocks, positions: Positions) -> Controls:
     }
 
 
-def from_then_on(by_period: np.ndarray) -> np.ndarray:
+def from_then_on(by_period: Floats) -> Floats:
     """For each period, the sum over it and all later ones."""
     return np.cumsum(by_period[::-1], axis=0)[::-1]
 

@@ -15,6 +15,7 @@ from epicordon.solvers.horizon.blocks import Block, Blocks, Positions, block_of,
 from epicordon.solvers.horizon.bound import Bounds
 from epicordon.solvers.horizon.counter import Counter
 from epicordon.solvers.horizon.descent import Descent, Ending
+from epicordon.solvers.horizon.objective import log_count
 from epicordon.solvers.horizon.search import Found, Search
 from epicordon.solvers.horizon.storing import paid, schedule_of
 
@@ -51,7 +52,7 @@ def fewest_infections(
     counter, ends = Counter(timelines), timelines[0].ends
     bounds, level = Bounds(counter), None if target is None else math.log(target)
     if not levers:
-        return Answer([{} for _ in ends], math.exp(bounds.strongest({})), 0.0, "converged")
+        return Answer([{} for _ in ends], _count(bounds.strongest({})), 0.0, "converged")
 
     def search_over(shares: Floats) -> Search:
         blocks = {name: block_of(each, stocks.get(name), shares) for name, each in levers.items()}
@@ -69,7 +70,7 @@ def fewest_infections(
         bound = max(bound, bounds.lowest(blocks, money, point, limits, OPTIMAL_GAP / 2))
     return Answer(
         schedule_of(blocks, point.positions, budget),
-        math.exp(bound),
+        _count(bound),
         _price(blocks, money, found.descent),
         found.descent.ending,
         found.is_cheapest or not is_met,
@@ -110,6 +111,10 @@ def _best_constant(
     return replace(found, point=search.evaluate(positions))
 
 
+def _count(value: float) -> float:
+    return math.exp(value) if value > log_count(0) else 0.0
+
+
 def _paid(blocks: Blocks, positions: Positions) -> float:
     return sum(paid(block, positions[name]) for name, block in blocks.items())
 
@@ -127,7 +132,7 @@ def _price(blocks: Blocks, money: float, found: Descent) -> float:
     best = 0.0
     for name, block in blocks.items():
         position, benefit = found.point.positions[name], found.point.benefits[name]
-        slope = block.slopes(position.ravel())[0].reshape(position.shape)
+        slope = block.derivatives(position.ravel())[1].reshape(position.shape)
         can_rise = (position < block.high) & (benefit > 0) & (block.costs(block.high) > 0)
         if block.stock is not None and block.stock.supply is not None:
             can_rise &= (np.cumsum(block.stock.supply) > 0)[:, None]

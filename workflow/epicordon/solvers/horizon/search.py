@@ -102,7 +102,9 @@ class Search:
 
     def _by_value(self, plans: Sequence[Positions]) -> list[Point]:
         """The best first, without repeats."""
-        points = {point.value: point for point in map(self.evaluate, plans or [least_of(self.blocks)])}
+        points = {
+            point.value: point for point in map(self.evaluate, plans or [least_of(self.blocks)])
+        }
         return [points[value] for value in sorted(points)]
 
     def _may_be_rugged(self, best: Descent) -> bool:
@@ -129,30 +131,47 @@ class Search:
         blocks, least = self.blocks, least_of(self.blocks)
         if target is not None and self.precise(least) <= target:
             return Descent(self.evaluate(least), Step(least), "converged")
-        if thorough:
+        enough = None if target is None else self._enough_for(target, budget, known)
+        if enough is not None:
+            best = Descent(enough, Step(enough.positions), "converged")
+        elif thorough:
             best = self.best_for(budget, known)
         else:
             best = self.descend(budget, self._by_value(known)[0])
         if target is None or self.precise(best.point.positions) > target:
             return best
-        for start in known:
-            is_cheaper = spent(blocks, start) < spent(blocks, best.point.positions)
-            if is_cheaper and self.precise(start) <= target:
-                best = Descent(self.evaluate(start), best.step, best.ending)
         best = self._saving(best, target)
         for _ in range(3 * thorough):
             rival = self.best_for(spent(blocks, best.point.positions), [best.point.positions])
-            if rival.value > best.value - _SAME_VALUE or self.precise(rival.point.positions) > target:
+            if (
+                rival.value > best.value - _SAME_VALUE
+                or self.precise(rival.point.positions) > target
+            ):
                 break
             best = self._saving(rival, target)
         return best
 
+    def _enough_for(self, target: float, budget: float, known: Sequence[Positions]) -> Point | None:
+        """A plan that meets the target, if a known one or an even spread of some money does."""
+        blocks, least = self.blocks, spent(self.blocks, least_of(self.blocks))
+        most = min(budget, sum(block.everything for block in blocks.values())) - least
+        evenly = (
+            in_proportion(blocks, least + share * most, self.weights[0])
+            for share in np.logspace(-9, -1, 5)
+        )
+        for plans in (known, evenly):
+            for point in map(self.evaluate, plans):
+                if point.value < target + 30 * ACCURACY and self.precise(point.positions) <= target:
+                    return point
+        return None
+
     def _saving(self, best: Descent, target: float) -> Descent:
         """Newton's method on the money, whose price is the slope of the value, within a bracket."""
         short = least = spent(self.blocks, least_of(self.blocks))
-        latest = best
         money = enough = spent(self.blocks, best.point.positions)
-        value = self.precise(best.point.positions)
+        latest = self.descend(money, best.point)
+        if (value := self.precise(latest.point.positions)) <= target:
+            best = latest
         for attempt in range(60):
             if value <= target and value >= target - 20 * _TARGET_MARGIN:
                 break

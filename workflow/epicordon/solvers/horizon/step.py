@@ -14,13 +14,15 @@ import numpy as np
 
 from epicordon.base.arrays import Floats
 from epicordon.numerics.roots import last_within
-from epicordon.solvers.horizon.blocks import ROUNDING, Block, Blocks, Positions, least_of, spent
+from epicordon.solvers.horizon.blocks import ROUNDING, Blocks, Positions, least_of, spent
 from epicordon.solvers.horizon.rationing import ration
+from epicordon.solvers.horizon.response import Response
 
 # Money is never quite free: all of it is worth this much value. So idle levers are given back.
 _WORTH_OF_ALL = 1e-9
 # The value that the search for a price may leave unclaimed.
 _PRICE_GAP = 1e-9
+_HIGHEST_PRICE = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +55,14 @@ def best_step(
 ) -> Step:
     """`start` need not be affordable. `guess` has prices to begin with."""
     guess = guess or Step(start)
-    models = {n: _Model(block, start[n], benefits[n], stiffness[n]) for n, block in blocks.items()}
+    responses = {
+        n: Response(block, start[n], benefits[n], stiffness[n]) for n, block in blocks.items()
+    }
     money = min(budget, sum(block.everything for block in blocks.values()))
     lowest = _WORTH_OF_ALL / money if money > 0 else 1e-100
 
     def alone(name: str, price: float) -> Step:
-        return Step({name: models[name].response(price)}, price)
+        return Step({name: responses[name].at(price)}, price)
 
     capped = {}
     for name, block in blocks.items():
@@ -77,7 +81,7 @@ def best_step(
             if not block.holds(positions[name]):
                 # With the budget among its own limits, a lone block needs no search for a price.
                 positions[name], surcharge, supply_prices[name] = ration(
-                    block, min(block.cap, budget), models[name].wanted(price), stiffness[name]
+                    block, min(block.cap, budget), responses[name].unlimited(price), stiffness[name]
                 )
             if name in capped:
                 cap_prices[name] = surcharge
@@ -85,19 +89,19 @@ def best_step(
                 extra += surcharge
         return Step(positions, price + extra, cap_prices, supply_prices)
 
-    typical = guess.price or _mean_price(models.values())
+    typical = guess.price or _mean_price(responses.values())
     step = _affordable(blocks, together, budget, lowest, typical if budget <= money else 0.0)
     is_slack = spent(blocks, step.positions) < budget * (1 - 1e-6) and step.price < 1e3 * lowest
     return replace(step, price=0.0) if is_slack or budget == np.inf else step
 
 
-def _mean_price(models: Iterable["_Model"]) -> float:
+def _mean_price(responses: Iterable[Response]) -> float:
     """The benefit of the money that is spent already."""
     benefit = cost = 0.0
-    for model in models:
-        moved = np.flatnonzero(model.start)
-        benefit += model.benefit[moved] @ model.start[moved]
-        cost += model.slope[moved] @ model.start[moved]
+    for response in responses:
+        moved = np.flatnonzero(response.start)
+        benefit += float(response.benefit[moved] @ response.start[moved])
+        cost += float(response.slope[moved] @ response.start[moved])
     return benefit / cost if benefit > 0 and 0 < cost < np.inf else 0.0
 
 
@@ -113,15 +117,18 @@ def _affordable(
     def fits(one: _Offer) -> bool:
         return one.excess <= money * ROUNDING
 
-    # A block that meets the budget by its own means does so at the lowest price.
-    is_lone_stock = len(blocks) == 1 and not all(b.is_simple for b in blocks.values())
-    latest = other = offer(lowest if is_lone_stock else max(guess, lowest))
+    # Rationing keeps a stock within the money at any price, and is most accurate at a low one.
+    is_rationed = not all(block.is_simple for block in blocks.values())
+    if money <= spent(blocks, least_of(blocks)) * (1 + ROUNDING):
+        step = respond(lowest if is_rationed else _HIGHEST_PRICE)
+        return Step(_free_part(blocks, step.positions, money), supply_prices=step.supply_prices)
+    latest = other = offer(lowest if is_rationed and len(blocks) == 1 else max(guess, lowest))
     factor = 1.1 if latest.price > lowest else 1e3
     while fits(latest) == fits(other):
         if fits(latest) and latest.price <= lowest:
             return latest.step
-        if latest.price > 1e120:
-            return replace(latest.step, positions=_free_part(blocks, latest.step.positions))
+        if latest.price > _HIGHEST_PRICE:
+            return replace(latest.step, positions=_free_part(blocks, latest.step.positions, money))
         price = max(latest.price / factor, lowest) if fits(latest) else latest.price * factor
         other, latest, factor = latest, offer(price), min(factor**3, 1e10)
     under, over = (latest, other) if fits(latest) else (other, latest)
@@ -159,53 +166,15 @@ def _between(blocks: Blocks, under: _Offer, over: _Offer, money: float) -> Step:
     return replace(under.step, positions=blend(share), price=price)
 
 
-def _free_part(blocks: Blocks, positions: Positions) -> Positions:
+def _free_part(blocks: Blocks, positions: Positions, money: float) -> Positions:
     """The cheapest positions, but with the moves that cost nothing."""
     kept = least_of(blocks)
     for name, block in blocks.items():
-        is_free = block.costs(positions[name]) <= block.costs(block.low)
-        free = np.where(is_free, np.maximum(positions[name], block.least), block.least)
-        kept[name] = free if block.holds(free) else block.least
+        position = positions[name]
+        is_free = block.costs(position) <= block.costs(block.low)
+        free = np.where(is_free, np.maximum(position, block.least), block.least)
+        for moved in (position, free):
+            if block.holds(moved) and spent(blocks, kept | {name: moved}) <= money * (1 + ROUNDING):
+                kept[name] = moved
+                break
     return kept
-
-
-class _Model:
-    """The separable model of one block."""
-
-    def __init__(self, block: Block, start: Floats, benefit: Floats, stiffness: Floats) -> None:
-        self.block, self.start, self.stiffness = block, start.ravel(), stiffness.ravel()
-        self.benefit = benefit.ravel()
-        self.slope, self.bend = block.slopes(self.start)
-
-    def wanted(self, price: float) -> Floats:
-        """The response to a linear cost, if there were no limits."""
-        move = (self.benefit - price * self.slope) / self.stiffness
-        return (self.start + move).reshape(self.block.low.shape)
-
-    def response(self, price: float) -> Floats:
-        """Each lever's nearest minimum of the model plus its priced cost, by Newton's method."""
-        block = self.block
-        if block.stock is not None:
-            return np.clip(self.wanted(price), block.low, block.high)
-        found, entries = self.start.copy(), np.arange(len(self.start))
-        position, slope, bend = self.start, self.slope, self.bend
-        low, high = block.low.ravel(), block.high.ravel()
-        with np.errstate(all="ignore"):
-            for attempt in range(100):
-                stiffness, benefit = self.stiffness[entries], self.benefit[entries]
-                rise = stiffness * (position - self.start[entries]) - benefit + price * slope
-                low, high = np.where(rise < 0, position, low), np.where(rise > 0, position, high)
-                newton = rise / (stiffness + price * np.fmax(bend, 0))
-                moved = np.fmin(np.fmax(position - newton, low), high)
-                settled = np.abs(rise) <= 1e-4 * np.abs(benefit)
-                if attempt > 7:
-                    # Newton's method alone would jump to and fro across a kink.
-                    inside = (low < moved) & (moved < high) & (attempt % 2 == 0)
-                    moved = np.where(inside | settled, moved, (low + high) / 2)
-                found[entries] = moved
-                pending = np.flatnonzero(~settled & (high - low > 1e-10 * high))
-                if not len(pending):
-                    break
-                entries, position, low, high = (a[pending] for a in (entries, moved, low, high))
-                slope, bend = block.slopes(position, entries)
-        return found.reshape(block.low.shape)

@@ -4,7 +4,7 @@ import numpy as np
 
 from epicordon.base.arrays import Floats
 from epicordon.program.effects import Efforts
-from epicordon.solvers.horizon.blocks import Block, Blocks, Positions
+from epicordon.solvers.horizon.blocks import ROUNDING, Block, Blocks, Positions
 
 # Room for another order of summation.
 _MARGIN = 1e-14
@@ -16,35 +16,39 @@ def paid(block: Block, position: Floats) -> float:
 
 
 def schedule_of(blocks: Blocks, positions: Positions, budget: float) -> list[Efforts]:
-    """Rounding to a level may cost a little more, which the levers inside their ranges give up."""
-    for cut in (0.0, *np.logspace(-14, 0, 15)):
-        efforts = {name: _efforts(block, positions[name], cut) for name, block in blocks.items()}
-        overrun = _overrun(blocks, efforts, budget)
-        if overrun <= -_MARGIN:
-            break
-        if cut == 0:
-            uncut, first_overrun = efforts, overrun
-        elif cut > 1e-11 and first_overrun <= 1e-12:
-            # Levers that are at their ends meet the limit exactly.
-            efforts = uncut
+    """Rounding to a level may cost a little too much, and then the levers give that up."""
+
+    def cut_by(share: float, spares_ends: bool) -> dict[str, Floats]:
+        return {n: _efforts(block, positions[n], share, spares_ends) for n, block in blocks.items()}
+
+    # Each attempt has the overrun that it may leave. Levers at their ends may meet a limit exactly.
+    slight = np.logspace(-14, -11, 4)
+    attempts = [
+        *((share, True, -_MARGIN) for share in (0.0, *slight)),
+        (0.0, True, 0.0),
+        *((share, False, -_MARGIN) for share in slight),
+        *((share, True, ROUNDING) for share in (0.0, *np.logspace(-10, 0, 11))),
+        *((share, False, ROUNDING) for share in np.logspace(-10, 0, 11)),
+    ]
+    for share, spares_ends, allowed in attempts:
+        if _overrun(blocks, efforts := cut_by(share, spares_ends), budget) <= allowed:
             break
     periods = len(next(iter(efforts.values())))
     return [{name: x[period] for name, x in efforts.items()} for period in range(periods)]
 
 
-def _efforts(block: Block, position: Floats, cut: float) -> Floats:
+def _efforts(block: Block, position: Floats, cut: float, spares_ends: bool) -> Floats:
     levers = block.levers
     if levers.choices is not None and block.levels is not None:
         nearest = np.abs(position[:, :, None] - block.levels).argmin(axis=2)
         chosen = levers.choices[np.arange(len(levers)), nearest]
         return levers.storable(np.where(position > 0, chosen, 0.0))
-    is_inside = (position < block.high * (1 - 1e-12)) | (cut > 1e-6)
-    position = position - cut * is_inside * (position - block.low)
-    effort = position if levers.additive else -np.log1p(-position)
-    at_limit = position >= (levers.reach if levers.additive else -np.expm1(-levers.reach)) * (
-        1 - 1e-15
-    )
-    return levers.storable(np.where(at_limit, levers.reach, effort))
+    is_cut = (position < block.high * (1 - 1e-12)) | (not spares_ends)
+    position = position - cut * is_cut * (position - block.low)
+    if levers.additive:
+        return levers.storable(position)
+    is_at_limit = position >= -np.expm1(-levers.reach) * (1 - 1e-15)
+    return levers.storable(np.where(is_at_limit, levers.reach, -np.log1p(-position)))
 
 
 def _overrun(blocks: Blocks, efforts: dict[str, Floats], budget: float) -> float:
