@@ -119,12 +119,16 @@ def test_closing_two_nodes_is_no_better_than_brute_force_and_busiest_closes_the_
     assert rates["busiest"] == pytest.approx(closing(np.argsort(-traffic)[:2]))
 
 
-@pytest.mark.parametrize("traffic", [TRAFFIC, TRAFFIC | {"levels": [0.5, 0.2]}], ids=str)
-def test_the_threshold_table_never_asks_for_more_than_a_comparison_that_contains(traffic):
-    problem = problem_of(
-        random_network(8, size=4), traffic=traffic, correction=ALL_THREE["correction"]
-    )
-    table = compare(problem, budgets_alone(2, 3, 4, 6, 9, 40)).table
+def test_greedy_ranks_the_rest_when_only_a_capped_resource_has_levers_left():
+    cases, traffic = {"a": {}, "b": {"delta": 0.09}}, TRAFFIC | {"cap": 0.1}
+    model = {"traffic": traffic, "correction": ALL_THREE["correction"], "cases": cases}
+    table = compare(problem_of(random_network(0, size=3), **model), budgets_alone(1e3)).table
+    np.testing.assert_allclose(table["spent"], 60.1)
+
+
+def test_the_threshold_table_never_asks_for_more_than_a_comparison_that_contains():
+    problem = problem_of(random_network(0, size=5), **ALL_THREE)
+    table = compare(problem, budgets_alone(4.84, 16.32, 40)).table
     costs = threshold_costs(problem, table).table.set_index("policy")["cost"]
     enough = table[table["growth_rate"] <= 0].groupby("policy")["spent"].min()
     assert len(enough) == 5

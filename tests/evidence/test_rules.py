@@ -3,6 +3,7 @@
 import pytest
 
 from epicordon.base.storage import read_record, read_table
+from epicordon.planning.plan import Plan
 from evidence.cases import TRAFFIC
 from workflow_runs import CHECKOUT, run_workflow
 
@@ -27,6 +28,8 @@ def test_the_stages_store_their_evidence_and_rerun_only_for_their_own_inputs(tmp
     assert read_record(paths[0])["infected"] == ["b"]
     assert comparison["spent"].tolist() == pytest.approx([0.5] * 5)
     assert threshold["cost"][0] == pytest.approx(4 * (0.33**0.5 - 5**-0.5), rel=1e-5)
+    cheapest = Plan.read(paths[2].with_name(read_record(paths[2])["plan"]))
+    assert cheapest.spent == threshold["cost"][0]
     assert own_plans["growth_rate"].tolist() == pytest.approx([0.032])
     assert all("first point of the grid" in read_record(path)["notes"][-1] for path in paths)
 

@@ -60,10 +60,9 @@ class Draft:
                 )
             row[things[now]] = efforts[now]
 
-    def efforts(self) -> Floats | None:
-        """Periods × levers, or None if the resource has no levers."""
-        if (levers := self._levers) is None:
-            return None
+    def efforts(self) -> Floats:
+        """Periods × levers, for a resource that has levers."""
+        levers = self._problem.levers[self._name]
         efforts = np.zeros((len(self._problem.period_ends), len(levers)))
         for by_lever, sheet in self._sheets.items():
             given = np.nan_to_num(sheet.efforts)

@@ -29,8 +29,8 @@ _COLUMNS: dict[str, tuple[str, Form]] = {
     "doses": ("vaccination", "doses"),
 }
 _NO_ACTION = {"cut": 0.0, "share": 1.0, "doses": 0.0, "absolute": np.nan}
-HEADINGS = ("source", "target", "node", "group", "lever", "period", "resource", "planned", "level")
-HEADINGS += tuple(_COLUMNS)
+_NAMING = ("source", "target", "node", "group", "lever")
+HEADINGS = (*_NAMING, "period", "resource", "planned", "level", *_COLUMNS)
 
 
 class Entries(NamedTuple):

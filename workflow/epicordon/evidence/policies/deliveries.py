@@ -83,7 +83,8 @@ class Deliveries:
         if doses < math.inf:
 
             def excess(share: float) -> float:
-                return self.stock.units @ -np.expm1(-way.effort(share * most, precision)) - doses
+                protected = -np.expm1(-way.effort(share * most, precision))
+                return float(self.stock.units @ protected) - doses
 
             share = last_within(excess, 0, 1, EXACT / 100, 4 * precision * max(doses, 0))
         return way.effort(share * most, precision)

@@ -62,10 +62,10 @@ def pick_greedily(
         for k in np.unique(resource[last]):
             own = last[resource[last] == k]
             tally.add(k, own - starts[k], cost[own].sum())
-        if tally.closed.all():
+        usable = np.flatnonzero(waiting & ~np.repeat(tally.closed, np.diff(starts)))
+        if not len(usable):
             break
         fall, component, rate = slopes.at(tally.efforts)
-        usable = np.flatnonzero(waiting & ~np.repeat(tally.closed, np.diff(starts)))
         fall = fall[usable]
         if component is None:
             best = _largest(fall * worth[usable], batch)

@@ -34,7 +34,7 @@ class Propagator:
         forward = sp.csr_array((self.table.coefficients, *indices), (pattern.size,) * 2)
         self._matrices = [forward, forward.T]
         self._depth = passive_depth(pattern.columns, pattern.rows, passive)
-        self.active = 1.0 * ~passive
+        self.active: Floats = (~passive).astype(float)
         self._diagonal, self._shift = np.zeros(pattern.size), 0.0
 
     def under(self, efforts: Efforts) -> "Propagator":

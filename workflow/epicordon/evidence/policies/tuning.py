@@ -176,7 +176,7 @@ class Tuner:
             return False
         before, after = self._trial(start)[0], self._trial(end)[0]
         changed = [name for name in before if after[name] is not before[name]]
-        return sum(slopes[name] @ (after[name] - before[name]) for name in changed) <= 0
+        return sum(float(slopes[name] @ (after[name] - before[name])) for name in changed) <= 0
 
     def _opening(self, money: float) -> Allocation:
         """The best way for the policy's own split or an even one, then the best split."""
