@@ -119,24 +119,41 @@ def mailed(results, tmp_path_factory):
     return copy.as_uri()
 
 
-@pytest.fixture
-def opened(browser, mailed):
-    """Opens a scenario of the report. Any error, dialog or request for another file fails the test."""
-    pages, faults, own = [], [], (mailed, "data:", "blob:")
+@pytest.fixture(scope="package")
+def viewer(browser, mailed):
+    return Viewer(browser, mailed)
 
-    def open_scenario(name, width=1280, **options):
-        screen = {"width": width, "height": 800 if width > 600 else 844}
-        page = browser.new_page(offline=True, viewport=screen, **options)
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
-        pages.append(page)
-        place = list(SCENARIOS).index(name)
-        page.goto(mailed + (f"#s{place}" if place else ""))
+
+@pytest.fixture
+def opened(viewer):
+    """Opens a scenario. Any error, dialog or request for another file fails the test."""
+    viewer.faults.clear()
+    yield viewer.open
+    assert not viewer.faults
+
+
+class Viewer:
+    """Loading the page is slow, so tests that only read it share one tab."""
+
+    def __init__(self, browser, address):
+        self.browser, self.address, self.faults = browser, address, []
+        self.shared = self._tab()
+
+    def open(self, name, width=1280, own_tab=False, **options):
+        page, place = self._tab(**options) if own_tab else self.shared, list(SCENARIOS).index(name)
+        page.set_viewport_size({"width": width, "height": 800 if width > 600 else 844})
+        page.goto(self.address + (f"#s{place}" if place or not own_tab else ""))
+        if not own_tab:
+            page.evaluate(
+                "async () => { await new Promise(requestAnimationFrame); scrollTo(0, 0); }"
+            )
         return page.locator(f"#s{place}")
 
-    yield open_scenario
-    for page in pages:
-        page.close()
-    assert not faults
+    def _tab(self, **options):
+        page, note = self.browser.new_page(offline=True, **options), self.faults.append
+        own = (self.address, "data:", "blob:")
+        page.on("console", lambda message: message.type == "error" and note(message.text))
+        page.on("pageerror", lambda error: note(error))
+        page.on("dialog", lambda dialog: (note(dialog.message), dialog.dismiss()))
+        page.on("request", lambda sent: sent.url.startswith(own) or note(sent.url))
+        return page

@@ -120,7 +120,7 @@ def test_a_study_in_people_shows_places_variants_periods_and_who_gets_nothing(op
 
 
 def test_another_budget_changes_the_decision_the_tables_and_the_map(opened, results):
-    scenario, seen = opened("mapped"), []
+    scenario, seen = opened("mapped", own_tab=True), []
     scenario.get_by_role("button", name="Traffic limits").click()
     for name, opening in (("budget-0.2", "Not for 0.2 euros"), ("budget-6", "Yes: for 6 euros")):
         scenario.locator("select").select_option(name)
@@ -141,7 +141,7 @@ def test_another_budget_changes_the_decision_the_tables_and_the_map(opened, resu
 
 
 def test_the_tables_can_be_sorted_and_searched_by_city(opened):
-    scenario = opened("mapped")
+    scenario = opened("mapped", own_tab=True)
     scenario.locator("select").select_option("budget-6")
     routes = scenario.locator(ROUTES)
     for descending in (False, True):
@@ -190,9 +190,9 @@ def test_head_counts_used_as_contacts_get_a_caution_and_nothing_green(opened):
 
 def test_the_downloads_are_inside_the_file(opened, results):
     scenario, folder = opened("mapped"), results / "scenarios/mapped"
-    scenario.locator("select").select_option("budget-6")
     actions = saved(scenario, scenario.get_by_role("link", name="All actions as CSV"))
-    assert actions == (folder / "budget-6/actions.csv").read_bytes()
+    spent = epicordon.Plan.read(folder / "threshold").spent
+    assert pd.read_csv(io.BytesIO(actions))["cost"].sum() == pytest.approx(spent)
     figure = saved(scenario, scenario.get_by_role("link", name="matrix.pdf"))
     assert figure == (folder / "figures/matrix.pdf").read_bytes()
     sweep = saved(scenario, scenario.get_by_role("link", name="Every plan"))
@@ -200,11 +200,14 @@ def test_the_downloads_are_inside_the_file(opened, results):
     assert pd.read_csv(io.BytesIO(sweep))["growth_rate"].tolist() == pytest.approx(
         stored["growth_rate"].tolist()
     )
+    scenario = opened("people")
+    actions = saved(scenario, scenario.get_by_role("link", name="All actions as CSV"))
+    assert actions == (results / "scenarios/people/budget-600000/actions.csv").read_bytes()
     assert (results / "report.html").stat().st_size < 10_000_000
 
 
 def test_the_decision_needs_no_javascript(opened):
-    scenario = opened("people", 390, java_script_enabled=False)
+    scenario = opened("people", 390, own_tab=True, java_script_enabled=False)
     expect(scenario.locator(".orders")).to_be_visible()
     assert scenario.locator("h1").inner_text().startswith("Avert")
 

@@ -46,7 +46,7 @@ class Scenario {
       button.disabled = !select.options[select.selectedIndex + Number(button.dataset.step)];
     const words = article.querySelectorAll("template")[select.selectedIndex].content;
     for (const slot of words.cloneNode(true).querySelectorAll("[data-slot]"))
-      find(`[data-slot="${slot.dataset.slot}"]`).replaceWith(slot);
+      find(`[data-slot="${slot.dataset.slot}"]`)?.replaceWith(slot);
     for (const row of article.querySelectorAll("[data-row]"))
       row.ariaCurrent = row.dataset.row === name;
     offer(find("[data-actions]"), this.files, `${name}/actions.csv`);
