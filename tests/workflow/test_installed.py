@@ -1,5 +1,6 @@
 """The product as users get it: a wheel or a git URL, run outside the checkout."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -11,10 +12,16 @@ import pytest
 
 import epicordon
 from environments import build_wheel, make_environment, pip_install
-from workflow_runs import CHECKOUT, run_command
+from workflow_runs import CHECKOUT, run_command, run_snakemake
 
 pytestmark = pytest.mark.slow
 from_wheel = pytest.mark.xdist_group("wheel")
+
+
+def run_installed(command, folder):
+    """Nothing but the installation may supply epicordon."""
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    return run_command(command, folder, env=environment)
 
 
 def install(folder, what):
@@ -23,7 +30,7 @@ def install(folder, what):
     pip_install(programs, what)
     work = folder / "mes résultats"
     work.mkdir()
-    where = run_command([programs / "python", "-c", "import epicordon; print(epicordon)"], work)
+    where = run_installed([programs / "python", "-c", "import epicordon; print(epicordon)"], work)
     assert str(folder) in where.output
     return programs / "epicordon", work
 
@@ -33,7 +40,7 @@ def example(tmp_path_factory):
     """The command, the folder and the output of the main job."""
     folder = tmp_path_factory.mktemp("wheel")
     command, work = install(folder, build_wheel(CHECKOUT, folder))
-    return command, work, run_command([command, "run"], work).output
+    return command, work, run_installed([command, "run"], work).output
 
 
 def sweep_of(work, scenario):
@@ -102,9 +109,7 @@ def test_an_independent_check_holds_for_every_plan(example, reference_data):
 
 @from_wheel
 def test_a_second_run_does_nothing_even_from_another_installation(example):
-    run = run_command(
-        [sys.executable, "-m", "snakemake", "--cores", "all", "--directory", example[1]], CHECKOUT
-    )
+    run = run_snakemake(CHECKOUT, "--cores", "all", "--directory", example[1])
     assert "Nothing to be done" in run.output
 
 
@@ -112,7 +117,7 @@ def test_a_second_run_does_nothing_even_from_another_installation(example):
 def test_the_wheel_has_the_slurm_profile(example):
     show = "from epicordon.cli.main import for_snakemake;"
     show += "print(for_snakemake(['--profile=slurm'])[-1])"
-    folder = run_command([example[0].with_name("python"), "-c", show], example[1]).output.strip()
+    folder = run_installed([example[0].with_name("python"), "-c", show], example[1]).output.strip()
     assert "site-packages" in folder
     assert "executor: slurm" in (example[1] / folder / "config.yaml").read_text()
 
@@ -133,14 +138,14 @@ def from_git(tmp_path):
 
 def test_a_git_install_solves_its_starter_config_with_its_sample_plugin(from_git):
     command, work = from_git
-    run_command([command, "init"], work)
+    run_installed([command, "init"], work)
     plan = "results/scenarios/first/target-0/summary.parquet"
-    assert run_command([command, "run", plan], work).jobs == {
+    assert run_installed([command, "run", plan], work).jobs == {
         "ingest mine",
         "components mine",
         "solve first target-0",
     }
-    assert "report" in run_command([command, "run", "--dry-run"], work).jobs
+    assert "report" in run_installed([command, "run", "--dry-run"], work).jobs
     summary = pd.read_parquet(work / plan).iloc[0]
     assert (summary["status"], summary["growth_rate"]) == ("optimal", pytest.approx(0, abs=1e-7))
 
@@ -148,10 +153,18 @@ def test_a_git_install_solves_its_starter_config_with_its_sample_plugin(from_git
 @from_wheel
 def test_snakemakes_own_report_has_the_figures(example):
     command, work, _ = example
-    run_command([command, "run", "--report", "snakemake.html"], work)
+    run_installed([command, "run", "--report", "snakemake.html"], work)
     assert "matrix.png" in (work / "snakemake.html").read_text()
 
 
 @from_wheel
 def test_an_installed_copy_works_inside_a_clone(example):
-    assert "linear  (built in" in run_command([example[0], "plugins"], CHECKOUT).output
+    assert "linear  (built in" in run_installed([example[0], "plugins"], CHECKOUT).output
+
+
+@from_wheel
+def test_the_starter_in_people_is_ready_to_run(example, tmp_path):
+    run_installed([example[0], "init", "--study", "people"], tmp_path)
+    assert "objective: infections" in (tmp_path / "config.yaml").read_text()
+    jobs = run_installed([example[0], "run", "--dry-run"], tmp_path).jobs
+    assert {"ingest", "report"} <= {job.split()[0] for job in jobs}
