@@ -23,7 +23,7 @@ PLANS = {
         9000,
         RESPONSE
         | {"schedule": {"every": 10}, "vaccination": {"efficacy": 0.8, "supply": 2000}}
-        | {"distancing": CUT | {"price": {"column": "population"}}},
+        | {"distancing": CUT | {"price": {"column": "population"}, "cap": 3000}},
     ),
 }
 

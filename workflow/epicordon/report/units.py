@@ -93,7 +93,8 @@ class Units:
         if objective.threshold is None:
             return f"Target {amount(target, 6)} {self.outcome}"
         if target == objective.threshold:
-            return "Least cost to contain it"
+            reached = row["status"] != "unreachable"
+            return "Least cost to contain it" if reached else "Closest to containing it"
         if objective.threshold:
             return f"Target R = {number(target, 6)}"
         return f"Target decay {number(target, 6)} {self.rate}"

@@ -88,9 +88,9 @@ def _draw_costs(axes: Axes, problem: Problem, levers: ResourceLevers) -> None:
     ends = axes.plot(costs[-1], levels[-1], "o", color=colour)
     kind, units = lever_noun(problem, levers.resource), Units.of(problem.model)
     names = lever_names(problem, levers.resource, typical, place_names(problem.network))
-    labels = [f"Each {kind}"] if alike else [clipped(name, 30) for name in names]
+    labels = [f"Each {kind}"] if alike else [clipped(name, 27) for name in names]
     axes.legend(
-        [*lines, *ends], [*labels, "Saturation"], handlelength=2.4, fontsize=6.5, loc="upper right"
+        [*lines, *ends], [*labels, "Saturation"], handlelength=2, fontsize=6, loc="upper right"
     )
     is_share = levers.grouping.shared and not levers.additive and not levers.kind.protecting
     level = "Share that remains" if is_share else _LEVEL_LABELS[levers.resource]

@@ -147,7 +147,10 @@ def _further_actions(
     for axes in (total, further):
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     title_panels([total, further], ["What so many actions achieve", "What each further one buys"])
-    _add_legend(figure, [total], colours, "")
+    if len(series) > 1:
+        _add_legend(figure, [total], colours, "")
+    else:
+        total.legend(*total.get_legend_handles_labels(), title=title, alignment="left")
     return figure
 
 

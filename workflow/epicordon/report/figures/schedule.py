@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
 from epicordon.base.wording import counted
 from epicordon.model.problem import Problem
@@ -29,6 +28,7 @@ from epicordon.report.vocabulary import (
     STRENGTH_NAMES,
     capital,
     clipped,
+    percent,
 )
 
 _MOST_ROWS = 15
@@ -62,7 +62,8 @@ def schedule_figure(
     ]
     if without is not None and under is not None:
         _draw_curves(grid[-1], problem, without, under)
-        titles.append(f"The outbreak, with {units.cost(plan.spent)} spent")
+        mean = ": the mean of the variants" if problem.model.cases else ""
+        titles.append(f"The outbreak, with {units.cost(plan.spent)} spent{mean}")
     grid[-1].set(xlabel=f"Time ({units.times})", xlim=(0, problem.period_ends[-1]))
     title_panels(grid, titles)
     return figure
@@ -83,7 +84,9 @@ def _draw_periods(axes: Axes, problem: Problem, resource: str, actions: pd.DataF
     axes.set_yticks(range(len(top)), [clipped(name, 32) for name in names], fontsize=6.5)
     axes.set_ylim(borders[-1], borders[0])
     axes.tick_params(axis="y", length=0)
-    scale = axes.figure.colorbar(mesh, pad=0.015, aspect=len(top) + 5, format=PercentFormatter(1))
+    scale = axes.figure.colorbar(
+        mesh, pad=0.015, aspect=len(top) + 5, format=lambda share, _: percent(share)
+    )
     scale.set_label(STRENGTH_NAMES[resource], fontsize=7)
     scale.ax.locator_params(nbins=4)
     title, count = (
@@ -98,7 +101,7 @@ def _draw_periods(axes: Axes, problem: Problem, resource: str, actions: pd.DataF
 def _draw_curves(axes: Axes, problem: Problem, without: pd.DataFrame, under: pd.DataFrame) -> None:
     for curves, colour, label in ((without, ALARM, "No action"), (under, OPTIMAL, "With the plan")):
         axes.plot(curves["time"], curves["infectious"], color=colour, label=label)
-    axes.set_ylabel("People infectious" + (", mean of the cases" if problem.model.cases else ""))
+    axes.set_ylabel("People infectious")
     highest, peak = without["infectious"].max(), under["infectious"].max()
     if highest > _WIDE_RANGE * peak > 0:
         axes.set(yscale="log", ylim=(peak / 100, 2 * highest))

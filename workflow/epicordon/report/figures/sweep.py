@@ -66,7 +66,7 @@ class Outcomes:
         if (cost := self.cost_of(policy)) > 0:
             crossing = {"money": [cost], "figure": [self.objective.threshold]}
             points = pd.concat([points, pd.DataFrame(crossing)])
-        return points[["money", "figure"]].sort_values("money", kind="stable")
+        return points[["money", "figure"]].sort_values(["money", "figure"], ascending=[True, False])
 
     def is_wide(self) -> bool:
         """Whether the figures are counts that lie so far apart as to need a logarithmic axis."""

@@ -205,7 +205,7 @@ def _templates() -> Environment:
 
 def _with_code(message: str) -> Markup:
     """A message as text, with what it puts in backticks set as code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(message)))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 def _read(name: str) -> str:

@@ -83,7 +83,7 @@ function drawCurve(holder, curve, chosen) {
       ? { yaxis: countAxis(figures, curve.logarithmic) }
       : thresholdMarks([...figures, ...plans.bound], curve.threshold);
   plot(holder, traces, {
-    xaxis: axis(curve.labels[0], ticks),
+    xaxis: axis(curve.labels[0], { ...ticks, rangemode: "tozero" }),
     yaxis: axis(curve.labels[1], yaxis),
     ...marks,
   });

@@ -101,6 +101,8 @@ function showScenario() {
   for (const article of articles) article.hidden = article !== current;
   for (const tab of document.querySelectorAll(".scenarios a"))
     tab.ariaCurrent = tab.hash === `#${current.id}`;
+  const tabs = document.querySelector(".scenarios");
+  tabs.scrollLeft = tabs.querySelector('[aria-current="true"]').offsetLeft - tabs.offsetLeft - 60;
   if (!scenarios.has(current)) scenarios.set(current, opened(current));
   scenarios.get(current)?.draw();
 }
