@@ -66,7 +66,7 @@ def test_doses_are_listed_by_period_with_their_coverage(written):
     doses = pd.read_csv(written[3]).query("resource == 'vaccination'")
     np.testing.assert_allclose(doses["coverage"], doses["planned"] / doses["node"].map(PEOPLE))
     np.testing.assert_allclose(
-        doses[["start", "end"]], 10 * (doses[["period"]].to_numpy() + [0, 1])
+        doses[["start", "end"]], 10 * np.add(doses[["period"]].to_numpy(), [0, 1])
     )
     assert doses["period"].nunique() > 1
 

@@ -81,7 +81,7 @@ def test_a_study_in_people_opens_with_the_infections_averted(opened, results, wi
     stored = pd.read_parquet(folder / "comparison.parquet").set_index("policy")["infections"]
     averted = stored["none"] - plan.infections
     headline = scenario.locator("h1").inner_text()
-    assert re.fullmatch(r"Avert [\d,]+ infections by day 40, for €600,000\.", headline)
+    assert re.fullmatch(r"Avert [\d,]+ infections by day\s40, for €600,000\.", headline)
     assert numbers(headline)[0] == about(averted)
 
     achieved = scenario.locator(".achieved")

@@ -32,6 +32,8 @@ def test_money_is_called_doses_only_if_it_counts_nothing_else():
     assert units(vaccination={}).money == "doses"
     assert units(vaccination={"price": 2}).money == "cost units"
     assert units(vaccination={}, distancing={"cost": "power"}).money == "cost units"
+    mixed = units(vaccination={}, distancing={"cost": "power"}, units={"money": "doses"})
+    assert mixed.money == "dose equivalents"
 
 
 def test_weighted_infections_are_not_called_infections():

@@ -12,6 +12,9 @@ from epicordon.planning.plan import Plan
 from epicordon.report.vocabulary import Row, amount, capital, clipped, number
 from epicordon.settings.model import Model
 
+DOSE_EQUIVALENTS = "dose equivalents"
+"""The money of a scenario that prices other measures in doses too."""
+
 
 @dataclass(frozen=True)
 class Units:
@@ -24,13 +27,16 @@ class Units:
     @classmethod
     def of(cls, model: Model) -> Self:
         given, doses = model.units, model.vaccination
-        only_doses = doses is not None and doses.price == 1 and len(model.resources()) == 1
-        money = "doses" if only_doses and doses and doses.fixed_cost == 0 else cls.money
+        alone = doses is not None and len(model.resources()) == 1
+        only_doses = doses is not None and alone and doses.price == 1 and doses.fixed_cost == 0
+        money = given.money or ("doses" if only_doses else cls.money)
+        if money == "doses" and not alone and model.resources():
+            money = DOSE_EQUIVALENTS
         weighted = model.outbreak is not None and model.outbreak.severity != 1
         time = given.time and clipped(given.time, 30)
         return cls(
             time.removesuffix("s") if time and len(time) > 3 else time,
-            clipped(given.money or money, 30),
+            clipped(money, 30),
             clipped(given.outcome or ("weighted infections" if weighted else cls.outcome), 30),
             model.outbreak.horizon if model.outbreak else None,
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from epicordon.base.wording import counted
 from epicordon.report.page.results import NO_ACTION, Results
-from epicordon.report.vocabulary import Row, clipped, estimate, listed, number, percent
+from epicordon.report.vocabulary import Row, capital, clipped, estimate, listed, number, percent
 
 _MEANINGS = {
     "failed": "could not be solved. Run the workflow again to retry.",
@@ -37,13 +37,16 @@ def cautions(results: Results, plan: Row | None) -> list[str]:
 
 
 def _delay(results: Results, plan: Row) -> list[str]:
-    table = results.outcomes.comparison
-    if not results.responds or table is None:
+    if not results.responds or not plan["spent"]:
         return []
-    rows = table[table["plan"] == plan["plan"]].set_index("policy")
-    counts = ["infections", "final_infections"]
-    alone, under = (rows.loc[policy, counts].to_numpy(float) for policy in (NO_ACTION, "optimal"))
+    table, counts = results.outcomes.comparison, ["infections", "final_infections"]
+    alone = under = np.full(2, np.nan)
+    if table is not None:
+        rows = table[table["plan"] == plan["plan"]].set_index("policy")
+        alone, under = (rows.loc[name, counts].to_numpy(float) for name in (NO_ACTION, "optimal"))
     by_horizon, in_the_end = 1 - under / np.where(alone > 0, alone, np.nan)
+    if np.isnan(in_the_end) and results.is_rising(plan):
+        return ["Cases are still rising at the end, so some of this gain may be only delay."]
     if not (by_horizon > _NOTICEABLE and in_the_end < _LASTING * by_horizon):
         return []
     return [
@@ -104,22 +107,29 @@ def _disease(results: Results) -> str:
 
 
 def _start(results: Results) -> tuple[str, str]:
-    problem = results.problem
-    count = len(problem.model.cases)
-    if not results.responds:
+    count = len(results.problem.model.cases)
+    if results.responds:
         return (
-            "An outbreak may start anywhere"
-            + (f", in the worst of {count} variants" if count else ""),
-            "The growth rate and R are those of the average course while infection is rare. That "
-            "course overstates the spread, so a plan that contains it contains a random one too.",
+            capital(_first_cases(results)) + f", and the mean of {count} variants" * bool(count),
+            "The figures are those of the average course. A real outbreak is random, and the more "
+            "so the fewer its cases.",
         )
-    infected = problem.own.infected
-    places = np.flatnonzero(infected)
+    verdict = "The verdict holds wherever it starts" + f", in the worst of {count} variants" * bool(
+        count
+    )
+    return (
+        f"{verdict}. People are counted from {_first_cases(results)}"
+        if results.horizon
+        else verdict,
+        "The growth rate and R are those of the average course while infection is rare. That "
+        "course overstates the spread, so a plan that contains it contains a random one too.",
+    )
+
+
+def _first_cases(results: Results) -> str:
+    places, problem = results.first_places, results.problem
     where = listed([clipped(name, 30) for name in results.names[places[:3]]])
     where = where if len(places) <= 3 else counted(len(places), "place")
-    return (
-        f"{estimate(infected.sum())} first cases in {where}"
-        + (f", and the mean of {count} variants" if count else ""),
-        "The figures are those of the average course. A real outbreak is random, and the more so "
-        "the fewer its cases.",
-    )
+    if not problem.model.outbreak:
+        return f"a simulated start in {where}"
+    return f"{estimate(problem.own.infected.sum())} first cases in {where}"

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from epicordon.base.arrays import Indices
 from epicordon.report.actions import period_starts, strengths
 from epicordon.report.names import lever_names
 from epicordon.report.page.results import NO_ACTION, Results
@@ -75,16 +74,14 @@ def _place_columns(results: Results, cost: Column) -> list[Column]:
     return [*columns, *[Column("cost_per_head", "Per head", units.money, wide=True)] * people, cost]
 
 
-def listed_rows(
-    results: Results, name: str, tally: Tally, rank: Indices
-) -> dict[str, pd.DataFrame]:
-    """Every row of each listing, the largest cost first. `rank` breaks ties between places."""
-    places = tally.places.assign(node=np.arange(len(rank)))
+def listed_rows(results: Results, name: str, tally: Tally) -> dict[str, pd.DataFrame]:
+    """Every row of each listing, the largest cost first."""
+    places = tally.places.assign(node=np.arange(len(results.names)))
     places[["removed", "removed_per_head"]] /= results.scale
     if results.horizon:
         places["without"] = results.infections_by_place(NO_ACTION, None)
         places["infections"] = results.infections_by_place(name, tally.plan)
-    rows: dict[str, Any] = {"places": places.iloc[np.lexsort((rank, -places["cost"]))]}
+    rows: dict[str, Any] = {"places": places.iloc[np.lexsort((results.rank, -places["cost"]))]}
     wanted = listings(results)
     if "routes" in wanted:
         routes = tally.routes

@@ -1,5 +1,6 @@
 """What a plan orders, what that costs and on whom it falls, in words."""
 
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ from epicordon.report.actions import period_starts, strengths
 from epicordon.report.names import Texts, lever_names, lever_noun
 from epicordon.report.page.results import Results
 from epicordon.report.page.tally import Tally
+from epicordon.report.units import DOSE_EQUIVALENTS
 from epicordon.report.vocabulary import STRENGTH_NAMES, clipped, estimate, percent, some_named
 
+MOST_PERIODS = 60
 _NAMED = 3
 _VERBS = {
     "prevention": "Cut the risk of infection",
@@ -38,7 +41,7 @@ def orders(results: Results, tally: Tally) -> list[Order]:
 
 
 def timetable(results: Results, tally: Tally) -> list[dict[str, Any]]:
-    """Each period of a schedule in which the plan does something, with its orders."""
+    """The first periods of a schedule in which the plan does something, with its orders."""
     starts, ends = period_starts(results.problem), results.problem.period_ends
     return [
         {
@@ -49,16 +52,16 @@ def timetable(results: Results, tally: Tally) -> list[dict[str, Any]]:
                 for resource, actions in rows.groupby("resource")
             ],
         }
-        for period, rows in tally.actions.groupby("period")
+        for period, rows in islice(tally.actions.groupby("period"), MOST_PERIODS)
     ]
 
 
 def dose_price(results: Results) -> str:
     """How doses enter a cost that counts more than doses, or nothing if it does not."""
     model, units = results.problem.model, results.units
-    if model.vaccination is None or (len(model.resources()) == 1 and units.money == "doses"):
+    if model.vaccination is None or units.money == "doses":
         return ""
-    if units.money == "doses":
+    if units.money == DOSE_EQUIVALENTS:
         return "Other measures are priced in doses, and added to the doses given."
     price = model.vaccination.price
     if not isinstance(price, float):
@@ -121,7 +124,8 @@ def _order(results: Results, tally: Tally | None, resource: str, actions: pd.Dat
             routes, count = tally.routes.head(_NAMED), len(tally.routes)
             names, where = _route_names(results, routes), counted(count, "route")
             details = [f"by {percent(share)}" for share in routes["share"]]
-        text = f"Cut {percent(tally.traffic_cut)} of all traffic, {at} {where}"
+        share = percent(tally.traffic_cut)
+        text = f"Cut {share} of all traffic{' over the whole time' * timed}, {at} {where}"
     named = [f"{clipped(name, 60)} {detail}" for name, detail in zip(names, details, strict=True)]
     return Order(resource, text, some_named(named, count), float(actions["cost"].sum()))
 

@@ -6,7 +6,6 @@ import logging
 import os
 import re
 from collections.abc import Mapping, Sequence
-from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,10 +16,8 @@ from PIL import Image
 
 from epicordon.base.atomic import atomic
 from epicordon.base.wording import counted
-from epicordon.planning.plan import Plan
 from epicordon.report import vocabulary
 from epicordon.report.figures.sweep import evenly
-from epicordon.report.outbreak import mean_curves
 from epicordon.report.page import orders, scores
 from epicordon.report.page.cautions import assumptions, cautions
 from epicordon.report.page.downloads import downloads
@@ -28,9 +25,9 @@ from epicordon.report.page.inputs import model_inputs, network_inputs
 from epicordon.report.page.listings import listings
 from epicordon.report.page.payload import payload
 from epicordon.report.page.places import coordinates
-from epicordon.report.page.results import NO_ACTION, Results
-from epicordon.report.page.tally import Tally
-from epicordon.report.page.verdict import proof, verdict
+from epicordon.report.page.results import Results
+from epicordon.report.page.summary import MOST_ROWS, Summary, summarise
+from epicordon.report.page.verdict import verdict
 
 log = logging.getLogger(__name__)
 
@@ -52,7 +49,7 @@ class Detail(NamedTuple):
 
 
 _DETAILS = (
-    Detail(40, 3200, 1400),
+    Detail(40, MOST_ROWS, 1400),
     Detail(30, 1000, 1400),
     Detail(20, 300, 1100),
     Detail(12, 100, 0),
@@ -102,29 +99,29 @@ def _article(
     templates: Environment, results: Results, context: dict[str, Any], room: float
 ) -> Markup:
     """One scenario: as much detail as fits, and then as many of its downloads."""
-    tally = cache(lambda name: Tally(results.problem, Plan.read(results.folder / name)))
+    known: dict[str, Summary] = {}
     for detail in _DETAILS:
         plans = scores.plan_scores(results, detail.plans)
-        tallies = {
-            plan["plan"]: tally(plan["plan"]) for plan in plans if plan["status"] != "failed"
+        solved = {plan["plan"]: plan for plan in plans if plan["status"] != "failed"}
+        summaries = {
+            name: known.get(name) or summarise(results, plan) for name, plan in solved.items()
         }
+        known |= summaries
         text = templates.get_template("scenario.html").render(
-            context | _scenario(results, plans, tallies, detail)
+            context | _scenario(results, plans, summaries, detail)
         )
         if (size := len(text.encode())) <= (1 - _FOR_DOWNLOADS) * room:
             break
-    files = downloads(results, tallies, room - size)
+    files = downloads(results, summaries, room - size)
     log.info("Scenario %s has %s and %s.", results.name, detail, counted(len(files), "download"))
     packed = '<script type="application/json" class="downloads">{{ files | tojson }}</script>'
     return Markup(text + templates.from_string(packed).render(files=files))
 
 
 def _scenario(
-    results: Results, plans: list[scores.Score], tallies: dict[str, Tally], detail: Detail
+    results: Results, plans: list[scores.Score], summaries: dict[str, Summary], detail: Detail
 ) -> dict[str, Any]:
-    usable = [
-        _plan(results, plan, tallies[plan["plan"]]) for plan in plans if plan["plan"] in tallies
-    ]
+    usable = [summary.words for summary in summaries.values()]
     headline = None if results.headline is None else results.headline["plan"]
     points = scores.grid_scores(results)
     images = (path for path in results.figures if path.suffix == ".png")
@@ -142,26 +139,10 @@ def _scenario(
         "dose_price": orders.dose_price(results),
         "listings": listings(results),
         "threshold_costs": scores.threshold_costs(results),
-        "without": results.simulation and mean_curves(results.simulation.curves, NO_ACTION),
+        "without": results.curves_without,
         "inputs": network_inputs(results) + model_inputs(results),
         "figures": {path.stem: _figure(path, detail.figure_pixels) for path in images},
-        "data": payload(results, tallies, detail.rows) if usable and detail.rows else None,
-    }
-
-
-def _plan(results: Results, plan: scores.Score, tally: Tally) -> dict[str, Any]:
-    """All that the page says of one plan."""
-    said = verdict(results, plan)
-    return plan | {
-        "verdict": said,
-        "proof": proof(results, plan),
-        "cautions": [*said.doubts, *cautions(results, plan)],
-        "orders": orders.orders(results, tally),
-        "timetable": orders.timetable(results, tally) if results.problem.model.schedule else [],
-        "fairness": orders.fairness(results, tally),
-        "contenders": scores.contenders(results, plan),
-        "cases": scores.case_scores(results, tally.plan.cases),
-        "curves": results.simulation and mean_curves(results.simulation.curves, plan["plan"]),
+        "data": payload(results, summaries, detail.rows) if usable and detail.rows else None,
     }
 
 
@@ -199,7 +180,9 @@ def _templates() -> Environment:
         extra=scores.extra,
         with_code=_with_code,
     )
-    templates.globals.update(words=vocabulary, shown=scores.shown, evenly=evenly)
+    templates.globals.update(
+        words=vocabulary, shown=scores.shown, evenly=evenly, most_periods=orders.MOST_PERIODS
+    )
     return templates
 
 

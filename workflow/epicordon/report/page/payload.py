@@ -11,12 +11,11 @@ from numpy.typing import ArrayLike
 from epicordon.base.arrays import Indices
 from epicordon.network.centrality import incoming_weight
 from epicordon.report.figures.sweep import evenly, policy_colours, solved
-from epicordon.report.outbreak import mean_curves
-from epicordon.report.page.listings import listed_rows, listings, order_rows
+from epicordon.report.page.listings import listings, order_rows
 from epicordon.report.page.places import circle_order, coordinates, extent
-from epicordon.report.page.results import NO_ACTION, Results
+from epicordon.report.page.results import Results
 from epicordon.report.page.scores import shown
-from epicordon.report.page.tally import Tally
+from epicordon.report.page.summary import Summary
 from epicordon.report.vocabulary import RESOURCE_NAMES, STRENGTH_NAMES, capital, clipped
 
 _LONGEST_TEXT = 120
@@ -25,37 +24,33 @@ _SHARES = {"average": "mean_field", **{k: f"stochastic_{k}" for k in ("mean", "l
 _PEOPLE = {"average": "infectious", **{k: f"infectious_{k}" for k in ("mean", "low", "high")}}
 
 
-def payload(results: Results, tallies: Mapping[str, Tally], most_rows: int) -> dict[str, Any]:
+def payload(results: Results, summaries: Mapping[str, Summary], most_rows: int) -> dict[str, Any]:
     """Nodes are listed once, and each plan's rows refer to them by their place in that list."""
-    network = results.network
-    size = network.nodes["population"] if results.horizon else incoming_weight(network)
-    rank = np.argsort(np.argsort(-pd.to_numeric(np.asarray(size)), kind="stable"))
-    plans = {name: listed_rows(results, name, tally, rank) for name, tally in tallies.items()}
-    tops = [rows.head(most_rows) for tables in plans.values() for rows in tables.values()]
+    tops = [rows.head(most_rows) for each in summaries.values() for rows, _ in each.rows.values()]
     nodes = np.unique(
         np.concatenate([rows[key] for rows in tops for key in _NODE_KEYS if key in rows])
     )
 
-    def columns(listing: str, rows: pd.DataFrame) -> dict[str, Any]:
+    def columns(listing: str, rows: pd.DataFrame, count: int) -> dict[str, Any]:
         top = rows.head(most_rows)
         top = order_rows(results, top) if listing == "orders" else top.dropna(axis=1, how="all")
         values = {str(key): _values(str(key), column, nodes) for key, column in top.items()}
-        return {"count": len(rows), "listed": len(top), "columns": values}
+        return {"count": count, "listed": len(top), "columns": values}
 
     return {
         "curve": _budget_curve(results, most_points=max(most_rows // 8, 20)),
-        "nodes": _nodes(results, nodes, rank),
+        "nodes": _nodes(results, nodes),
         "listings": {
             name: {"noun": listing.noun, "columns": [each._asdict() for each in listing.columns]}
             for name, listing in listings(results).items()
         },
         "layers": _layers(results),
         "times": f"Time ({results.units.times})",
-        "without": _outbreak(results, NO_ACTION),
+        "without": _outbreak(results.curves_without),
         "plans": {
-            name: {key: columns(key, rows) for key, rows in tables.items()}
-            | {"outbreak": _outbreak(results, name)}
-            for name, tables in plans.items()
+            name: {key: columns(key, *rows) for key, rows in summary.rows.items()}
+            | {"outbreak": _outbreak(summary.curves)}
+            for name, summary in summaries.items()
         },
     }
 
@@ -80,7 +75,7 @@ def _layers(results: Results) -> dict[str, dict[str, str]]:
     return layers
 
 
-def _nodes(results: Results, rows: Indices, rank: Indices) -> dict[str, Any]:
+def _nodes(results: Results, rows: Indices) -> dict[str, Any]:
     network = results.network
     names = [clipped(name, _LONGEST_TEXT) for name in results.names[rows]]
     texts = network.nodes.iloc[rows].drop(columns="name", errors="ignore")
@@ -96,7 +91,7 @@ def _nodes(results: Results, rows: Indices, rank: Indices) -> dict[str, Any]:
             )
             for name, row in zip(names, texts.to_numpy(), strict=True)
         ],
-        "rank": rank[rows].tolist(),
+        "rank": results.rank[rows].tolist(),
         "total": len(network.nodes),
     }
     if (place := coordinates(network)) is None:
@@ -146,8 +141,7 @@ def _budget_curve(results: Results, most_points: int) -> dict[str, Any]:
     }
 
 
-def _outbreak(results: Results, plan: str) -> dict[str, Any] | None:
-    rows = results.simulation and mean_curves(results.simulation.curves, plan)
+def _outbreak(rows: pd.DataFrame | None) -> dict[str, Any] | None:
     if rows is None:
         return None
     people = bool(rows["infectious"].notna().any())

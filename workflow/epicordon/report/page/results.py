@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from epicordon.base.arrays import Floats
+from epicordon.base.arrays import Floats, Indices
 from epicordon.model.problem import Problem
+from epicordon.network.centrality import incoming_weight
 from epicordon.network.network import Network, scale_of
 from epicordon.planning.figures import Figures, figures_of
 from epicordon.planning.plan import Plan
 from epicordon.report.figures.sweep import Outcomes, featured
 from epicordon.report.names import Texts, place_names
+from epicordon.report.outbreak import mean_curves
 from epicordon.report.units import Units
 from epicordon.report.vocabulary import Row
 from epicordon.solvers.search.convex import OPTIMAL_GAP
@@ -85,6 +87,30 @@ class Results:
         return place_names(self.network)
 
     @cached_property
+    def rank(self) -> Indices:
+        """Each node's rank from 0: by population where people are counted, or else by traffic."""
+        sizes = (
+            self.network.node_values("population")
+            if self.horizon
+            else incoming_weight(self.network)
+        )
+        return np.argsort(np.argsort(-sizes, kind="stable"))
+
+    @cached_property
+    def curves_without(self) -> pd.DataFrame | None:
+        """The simulated outbreak with no action."""
+        return mean_curves(self.simulation.curves, NO_ACTION) if self.simulation else None
+
+    @cached_property
+    def first_places(self) -> Indices:
+        """Where the cases are at the start of the outbreak, or else of the simulation."""
+        if self.problem.model.outbreak:
+            return np.flatnonzero(self.problem.own.infected)
+        return np.flatnonzero(
+            self.network.nodes["node"].isin(self.records["simulation"]["infected"])
+        )
+
+    @cached_property
     def no_action(self) -> Figures:
         return figures_of(self.problem, self.problem.constant(self.problem.no_effort()))
 
@@ -129,6 +155,10 @@ class Results:
         assert objective.threshold is not None
         excess = figures[objective.figure] - objective.threshold
         return 0.0 if abs(excess) <= self.tolerance else float(np.sign(excess))
+
+    def is_rising(self, figures: Row) -> bool:
+        """Whether the peak so far is at the horizon."""
+        return bool(self.horizon and figures["peak_time"] >= self.horizon * (1 - 1e-9))
 
     def with_people(self, name: str, figures: Row) -> dict[str, Any]:
         """A plan's figures. Without an `outbreak`, those in people come from the simulation."""

@@ -40,7 +40,7 @@ def score(results: Results, name: str, figures: Row) -> Score:
     row["peak_date"] = ""
     if results.horizon and (time := row["peak_time"]) >= 0:
         row["peak_date"] = units.date(time) if time else "at the start"
-        row["peak_date"] += ", rising" * bool(time >= results.horizon * (1 - 1e-9))
+        row["peak_date"] += ", rising" * results.is_rising(row)
     return row
 
 

@@ -52,7 +52,7 @@ def proof(results: Results, plan: Row) -> str:
 def _averted(results: Results, plan: Row) -> Verdict:
     units, alone = results.units, results.no_action.overall["infections"]
     assert units.horizon is not None
-    by, averted = f"by {units.date(units.horizon)}", alone - plan["infections"]
+    by, averted = "by " + units.date(units.horizon).replace(" ", "\xa0"), alone - plan["infections"]
     if not averted > 1e-6 * alone:
         headline = f"{estimate(alone)} {units.outcome} {by}."
         return Verdict("bad", headline, "This plan averts none of them.")
