@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epicordon.pipeline.scheduling.requests import is_small, requests
-from epicordon.pipeline.scheduling.work import Load, Work
+from epicordon.pipeline.scheduling.requests import is_small, request, requests
+from epicordon.pipeline.scheduling.work import Load, Work, load_of
+from epicordon.settings.model import Model
 from epicordon.settings.network import NetworkSettings
 from workflow_runs import pair_config, pair_growth, run_workflow, workflow_command, write_config
 
@@ -40,6 +41,17 @@ def test_requests_grow_with_cases_and_periods_and_for_a_response(tmp_path):
     )
     assert cases["mem_mb"] > 2 * plain["mem_mb"] and cases["runtime"] > 2 * plain["runtime"]
     assert schedule["runtime"] > 2 * response["runtime"] > 4 * plain["runtime"]
+
+
+def test_a_model_in_people_asks_for_more_memory_than_the_papers():
+    paper = {"beta": 1, "delta": 1}
+    models = (
+        paper,
+        paper | {"vaccination": {"efficacy": 0.5}},
+        paper | {"disease": {"model": "sir"}},
+    )
+    asked = [request("solve", 1e6, 1, load_of([Model.checked(each)])).megabytes for each in models]
+    assert asked[1] == asked[2] > 2 * asked[0]
 
 
 def test_only_small_networks_have_their_solves_grouped(tmp_path):

@@ -1,5 +1,6 @@
 """One job, as its stage sees it."""
 
+import logging
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,8 @@ from epicordon import __version__
 from epicordon.base.digests import file_digest
 from epicordon.base.storage import read_record
 from epicordon.pipeline.cache import Order, Receipt
+
+logger = logging.getLogger(__name__)
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "cvxpy", "clarabel", "qdldl", "snakemake")
 
@@ -55,6 +58,12 @@ class Job:
     def wrote(self, path: Path | str) -> None:
         """Enter a product in the receipt. The job's outputs are entered without this."""
         self.receipt.products[str(path)] = file_digest(path)
+
+    def clear(self, path: Path) -> None:
+        """Remove an earlier product that is no rule's output, and keep a copy if it was edited."""
+        if self.previous.is_edited(str(path)):
+            logger.warning("%s", self.order.save_copy(str(path)))
+        path.unlink(missing_ok=True)
 
     @contextmanager
     def receipted(self) -> Iterator[None]:

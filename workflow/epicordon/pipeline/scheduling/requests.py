@@ -32,6 +32,7 @@ _NEEDS = {
 }
 _OTHER_NEEDS = Need(3000, 3600)
 _SOLVING = ("solve", "budgets", "compare", "evaluate")
+_PEOPLE_FACTOR = 3
 _RESPONSE_FACTOR = 10
 
 
@@ -39,7 +40,7 @@ def request(stage: str, edges: float, plans: int, load: Load = LIGHTEST) -> Need
     """What a job asks for at its first attempt."""
     need, millions = _NEEDS.get(stage, _OTHER_NEEDS), edges / 1e6
     if stage not in ("ingest", "components"):
-        millions *= load.cases
+        millions *= load.cases * (_PEOPLE_FACTOR if load.in_people else 1)
     slowing = _RESPONSE_FACTOR * load.periods if load.responds and stage in _SOLVING else 1
     return Need(
         _BASE_MEGABYTES + need.megabytes * millions * math.sqrt(load.periods),

@@ -13,6 +13,8 @@ class Load(NamedTuple):
 
     cases: int = 1
     periods: int = 1
+    in_people: bool = False
+    """Whether visits, doses or a disease's stages give each edge several terms."""
     responds: bool = False
     """Whether it minimises infections, for which each step of a solve simulates the outbreak."""
 
@@ -43,5 +45,11 @@ def load_of(models: Collection[Model]) -> Load:
     return Load(
         max(len(model.cases) or 1 for model in models),
         max(model.schedule.count(model.horizon()) if model.schedule else 1 for model in models),
+        any(map(_is_in_people, models)),
         any(model.objective == "infections" for model in models),
     )
+
+
+def _is_in_people(model: Model) -> bool:
+    as_in_the_paper = model.mixing.model == "contacts" and model.disease.model == "sis"
+    return not as_in_the_paper or model.vaccination is not None
