@@ -37,10 +37,11 @@ def search_size(problem: Problem) -> SearchSize:
     if edges > 250_000:
         return BRIEF
     size = replace(THOROUGH, depths=_with_shallow_depths(problem, THOROUGH.depths))
+    if edges <= 20_000:
+        return size
     # With one resource there is no split to search for, and the trials are few anyway.
-    if edges > 20_000 and len(problem.levers) > 1:
-        return replace(size, trials=8)
-    return size
+    trials = 8 if len(problem.levers) > 1 else size.trials
+    return replace(size, trials=trials, threshold_slack=4 * size.tolerance)
 
 
 def search_notes(problem: Problem) -> list[str]:
