@@ -101,14 +101,16 @@ def leading_mode(
 ) -> Mode | None:
     """Arnoldi's method, cut short once the value is clearly above `to_beat`. None if it stalls."""
     basis = np.empty((_CHECKS[-1] + 1, len(start)))
-    restarted_at = math.inf
     for _ in range(_RESTARTS):
         last, basis[0] = math.inf, start / np.linalg.norm(start)
         projected = np.zeros((len(basis), len(basis)))
         for size in range(1, len(basis)):
             known, product = basis[:size], matrix.apply(basis[size - 1], left)
-            projected[:size, size - 1] = overlap = known @ product
-            product -= overlap @ known
+            # In a long run one pass loses orthogonality, and false eigenvalues appear.
+            for _ in range(1 if size <= _CHECKS[0] else 2):
+                overlap = known @ product
+                projected[:size, size - 1] += overlap
+                product -= overlap @ known
             projected[size, size - 1] = length = math.sqrt(product @ product)
             exhausted = length <= 1e-9 * abs(projected[0, 0])
             if exhausted or size in _CHECKS:
@@ -118,12 +120,10 @@ def leading_mode(
                 value, least = matrix.value_of(np.array([radius, radius - 4 * error])).tolist()
                 # Where eigenvalues cluster, the value settles long before the vector does.
                 steady = abs(value - last) <= tolerance / 4 and value - least <= 100 * tolerance
-                steady |= size == _CHECKS[-1] and abs(value - restarted_at) <= tolerance / 4
                 settled, last = exhausted or steady or value - least <= tolerance, value
                 if settled or least > to_beat or size == _CHECKS[-1]:
                     start = np.abs(vectors[:, top].real @ known)
                 if settled or least > to_beat:
                     return Mode(value, start, settled)
             basis[size] = product / length
-        restarted_at = last
     return None

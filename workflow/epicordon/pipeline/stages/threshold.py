@@ -29,7 +29,7 @@ def _store(job: Job, plan: Plan | None) -> bool:
     folder = job.output("threshold").with_name(_FOLDER)
     paths = [folder / f"{table}.parquet" for table in TABLES]
     for path in reversed(paths):
-        path.unlink(missing_ok=True)
+        job.clear(path)
     if plan:
         plan.write(folder, job.record)
         for path in paths:
