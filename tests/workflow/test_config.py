@@ -194,7 +194,7 @@ def test_a_missing_file_is_named_with_its_key_and_a_likely_one():
 
 
 def test_the_example_is_used_only_when_there_is_no_other_config():
-    assert list(load_config([], {}).scenarios) == ["paper", "combined"]
+    assert list(load_config([], {}).scenarios) == ["paper", "combined", "states"]
     assert list(loaded(START).scenarios) == ["s"]
     Path("config.yaml").write_text(START)
     assert list(load_config([], {}).networks) == ["n"]

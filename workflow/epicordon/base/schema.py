@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     GetCoreSchemaHandler,
@@ -71,6 +72,15 @@ class OrColumn:
         return self._plain.validate_python(given)
 
 
+def _not_a_flag(given: Any) -> Any:
+    if isinstance(given, bool):
+        raise ValueError(f"should be a number, not {given}.")
+    return given
+
+
+NOT_A_FLAG = BeforeValidator(_not_a_flag)
+"""Marks a number that `true` and `false` may not stand for."""
+
 Positive = Annotated[float | Column, OrColumn(Annotated[float, Field(gt=0)])]
 NonNegative = Annotated[float | Column, OrColumn(Annotated[float, Field(ge=0)])]
 Fraction = Annotated[float | Column, OrColumn(Annotated[float, Field(gt=0, le=1)])]
@@ -81,7 +91,11 @@ def explain(error: ValidationError, where: str = "") -> str:
     """One line for each fault, starting with `where` and the dotted key."""
     lines = []
     for fault in error.errors(include_url=False):
-        if fault["type"] == "missing":
+        if fault["type"] == "too_short" and len(fault["input"]) > fault["ctx"]["actual_length"]:
+            continue  # The list is short only of the values whose own faults are listed.
+        if fault["type"] == "tuple_type":
+            message = f"should be a list, not {fault['input']!r}."
+        elif fault["type"] == "missing":
             message = "this key is required. Add it."
         elif fault["type"] == "value_error":
             message = fault["msg"].removeprefix("Value error, ")

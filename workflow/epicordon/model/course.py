@@ -71,7 +71,7 @@ class Course:
 
 def course_of(settings: DiseaseSettings, nodes: Rows, delta: Floats) -> Course:
     """The disease's stages at each node. One that the proof cannot cover is refused."""
-    disease = with_columns(
+    disease: Any = with_columns(
         settings.plugin(), lambda key, column: nodes.amounts(f"disease.{key}", column)
     )
     # As NumPy numbers, so that dividing by a period of zero gives a rate that is refused by name.

@@ -105,7 +105,8 @@ class _Members:
     def __init__(self, grouping: Grouping, chosen: Indices, uncontrolled: Floats) -> None:
         members = grouping.members(grouping.network).tocsc()
         members = members if len(chosen) == members.shape[1] else members[:, chosen]
-        self.items, self.owner = members.indices, np.arange(len(chosen), dtype=np.int32)
+        self.items: Indices = members.indices
+        self.owner: Indices = np.arange(len(chosen), dtype=members.indices.dtype)
         if grouping.shared:
             times = members.data.astype(np.intp)
             self.items = self.items.repeat(times)
@@ -133,7 +134,7 @@ def build_levers(
 ) -> ResourceLevers | None:
     """Price the wanted levers that have room to move. None if there are none."""
     kind = KINDS[resource.kind]
-    chosen, everywhere = np.flatnonzero(wanted).astype(np.int32), kind.uncontrolled(case)
+    chosen, everywhere = np.flatnonzero(wanted), kind.uncontrolled(case)
     while len(chosen):
         members = _Members(grouping, chosen, everywhere)
         item_limit = kind.limit(members.rows, resource, members.uncontrolled)

@@ -153,7 +153,7 @@ def failed_summary(
 
 
 def _typed(rows: list[dict[str, Any]], types: Mapping[str, type]) -> pd.DataFrame:
-    columns = {
+    columns: dict[str, Any] = {
         name: pd.array([row.get(name) for row in rows], dtype=str)
         if kind is str
         else np.array([row.get(name) for row in rows], dtype=kind)

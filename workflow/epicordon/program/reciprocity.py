@@ -106,7 +106,7 @@ def cells_of(program: Program) -> Cells | None:
 
     within = matrix(inside, pattern.rows, pattern.columns, table.coefficients)
     cell = connected_components(within, directed=False)[1]
-    entry = 1.0 * (np.bincount(pattern.rows[from_place], minlength=pattern.size) > 0)
+    entry = (np.bincount(pattern.rows[from_place], minlength=pattern.size) > 0).astype(float)
     if np.bincount(cell, entry).max() > 1:
         return None
     terms = np.arange(len(from_place))

@@ -6,15 +6,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, field_validator, model_validator
 
-from epicordon.base.errors import suggest
-from epicordon.base.schema import Column, NonNegative, Positive, Settings, Share
-from epicordon.plugin.disease import find_disease
+from epicordon.base.errors import some_of, suggest
+from epicordon.base.schema import NOT_A_FLAG, Column, NonNegative, Positive, Settings, Share
+from epicordon.plugin.disease import all_diseases, find_disease
 from epicordon.plugin.registry import Provided
 from epicordon.settings.plugged import Plugged
 from epicordon.settings.resources import NodeId
 
 MOST_PERIODS = 1000
-_COUNTS = TypeAdapter(dict[NodeId, Annotated[float, Field(ge=0, allow_inf_nan=False)]])
+_COUNTS = TypeAdapter(dict[NodeId, Annotated[float, Field(ge=0, allow_inf_nan=False), NOT_A_FLAG]])
 
 
 class Mixing(Settings):
@@ -60,13 +60,20 @@ class DiseaseSettings(Plugged):
     def find(cls, name: str) -> Provided:
         return find_disease(name)
 
+    @classmethod
+    def hint(cls, key: str, valid: list[str]) -> str:
+        owners = [name for name, each in all_diseases().items() if key in each.value.model_fields]
+        if owners:
+            return f"It belongs to {some_of(owners)}. Choose one with `model`, or remove the key."
+        return super().hint(key, valid)
+
 
 class Outbreak(Settings):
     """The cases that there are now, and how far to look ahead."""
 
     infected: dict[str, float] | Column
     """The number of first cases at each of some nodes, by id, or a node column."""
-    horizon: Annotated[float, Field(gt=0)]
+    horizon: Annotated[float, Field(gt=0), NOT_A_FLAG]
     """The time up to which infections are counted."""
     severity: NonNegative = 1.0
     """What an infection counts for, such as the chance of death or of a hospital admission."""
@@ -89,7 +96,7 @@ class Outbreak(Settings):
 class Schedule(Settings):
     """Periods, in each of which every lever has a level of its own."""
 
-    every: Annotated[float, Field(gt=0)]
+    every: Annotated[float, Field(gt=0), NOT_A_FLAG]
     """The length of a period. The last one ends at the horizon."""
     networks: tuple[NodeId, ...] = ()
     """The name of each period's network. A short list repeats."""

@@ -28,6 +28,11 @@ class Plugged(Settings):
         """The group's own keys, with any default that depends on another of them."""
         return given
 
+    @classmethod
+    def hint(cls, key: str, valid: list[str]) -> str:
+        """What to do about an unknown key."""
+        return suggest(key, valid)
+
     def plugin_file(self) -> Path:
         return self.find(getattr(self, self.plugin_key)).file
 
@@ -53,7 +58,7 @@ class Plugged(Settings):
         valid = [*cls.model_fields, *parameters]
         for key in given:
             if key not in valid:
-                raise ValueError(f"unknown key {key!r}. {suggest(key, valid)}")
+                raise ValueError(f"unknown key {key!r}. {cls.hint(key, valid)}")
         own = {key: value for key, value in given.items() if key not in parameters}
         settings = validate(cls.with_defaults(own))
         assert settings.model_extra is not None

@@ -2,9 +2,18 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, field_validator, model_validator
 
-from epicordon.base.schema import Column, Fraction, NonNegative, OrColumn, Positive, Settings, Share
+from epicordon.base.schema import (
+    NOT_A_FLAG,
+    Column,
+    Fraction,
+    NonNegative,
+    OrColumn,
+    Positive,
+    Settings,
+    Share,
+)
 from epicordon.plugin.catalogue import all_costs, find_cost
 from epicordon.plugin.cost import Cost
 from epicordon.plugin.registry import Provided
@@ -16,6 +25,8 @@ Routes = Annotated[
     tuple[tuple[str, str], ...] | Column, OrColumn(tuple[tuple[NodeId, NodeId], ...])
 ]
 _Amount = Annotated[float, Field(ge=0)]
+_Doses = Annotated[float, Field(ge=0, allow_inf_nan=False), NOT_A_FLAG]
+_Level = Annotated[float, Field(gt=0), NOT_A_FLAG]
 
 
 class Resource(Settings):
@@ -30,10 +41,10 @@ class Resource(Settings):
     For traffic, every route into or out of them is protected."""
     group: Column | None = None
     """Nodes with one value in this column share a lever. Routes inside a group are not cut."""
-    levels: Annotated[tuple[Annotated[float, Field(gt=0)], ...], Field(min_length=1)] | None = None
+    levels: Annotated[tuple[_Level, ...], Field(min_length=1)] | None = None
     """A lever is untouched or at one of these: shares that remain, recovery rates for correction,
     or coverages for vaccination. One level means all or nothing."""
-    at_most: Annotated[int, Field(ge=0)] | None = None
+    at_most: Annotated[int, Field(ge=0), NOT_A_FLAG] | None = None
     """The most levers of this resource that a plan may touch, in each period."""
     fixed_cost: NonNegative = 0.0
     """Paid once for each lever that is touched. From a column, a shared lever pays the highest."""
@@ -42,13 +53,6 @@ class Resource(Settings):
     @classmethod
     def _listed(cls, given: Any) -> Any:
         return [given] if type(given) in (int, float) else given
-
-    @field_validator("at_most", mode="before")
-    @classmethod
-    def _not_a_flag(cls, given: Any) -> Any:
-        if isinstance(given, bool):
-            raise ValueError(f"should be a number, not {given}.")
-        return given
 
 
 class PricedResource(Plugged, Resource):
@@ -140,10 +144,17 @@ class Vaccination(Resource):
     """The least share of each node's people that gets a dose."""
     uptake: Share = 1.0
     """The largest share of a node's people that will take a dose."""
-    supply: Annotated[tuple[_Amount, ...], Field(min_length=1)] | _Amount | None = None
+    supply: tuple[float, ...] | float | None = None
     """The doses that arrive for each period, as one number or a list. Unused doses keep."""
     capacity: Share = 1.0
     """The largest share of a node's people that can get a dose in one period."""
+
+    @field_validator("supply", mode="before")
+    @classmethod
+    def _one_or_each(cls, given: Any) -> Any:
+        # A plain union would report each fault twice, once for each alternative.
+        kind = tuple[_Doses, ...] if isinstance(given, list | tuple) else _Doses | None
+        return TypeAdapter(kind).validate_python(given)
 
     @model_validator(mode="after")
     def _check_coverage(self) -> Self:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from epicordon.base.arrays import Floats
+from epicordon.numerics.curve import Exponential
 from epicordon.program.effects import Efforts
 from epicordon.program.program import Block, Program
-from epicordon.numerics.curve import Exponential
 from epicordon.program.table import Pattern, Table
 from epicordon.solvers.interior.structure import sort_blocks
 
@@ -28,7 +28,7 @@ class Layout:
         self.row_unit = np.where(table.mass > 0, program.unit, table.outflow)
         """The natural size of each row."""
         ends = np.cumsum([0, *(len(block.low) for block in blocks.values())])
-        self._parts = {name: slice(*ends[k : k + 2]) for k, name in enumerate(blocks)}
+        self.parts = {name: slice(*ends[k : k + 2]) for k, name in enumerate(blocks)}
         count, size = int(ends[-1]), program.table.pattern.size
         self.lower, self.upper = slice(0, count), slice(count, 2 * count)
         self.boxes = slice(0, 2 * count)
@@ -69,7 +69,7 @@ class Layout:
 
     def split(self, vector: Floats) -> Efforts:
         """A vector with a value for each effort, by block."""
-        return {name: vector[part] for name, part in self._parts.items()}
+        return {name: vector[part] for name, part in self.parts.items()}
 
 
 def _is_gentle(block: Block) -> bool:

@@ -7,7 +7,8 @@ That halves the iterations but carries no guarantee, so cautious steps remain as
 
 import numpy as np
 
-from epicordon.base.arrays import Floats, Mask
+from epicordon.base.arrays import Floats, Indices, Mask
+from epicordon.numerics.curve import Curve
 from epicordon.solvers.interior.iterate import Iterate
 from epicordon.solvers.interior.layout import Layout
 from epicordon.solvers.interior.linear import LinearSolver
@@ -63,34 +64,38 @@ def _stop_at_bends(point: Iterate, slack: Floats, multiplier: Floats) -> None:
     """A line search for each lever, which shortens its move where its cost bends more sharply than
     Newton's method allowed for: at a knee, or on the way to a pole."""
     layout = point.layout
-    if len(layout.gentle) == len(point.efforts):
-        return
-    places = layout.split(np.arange(layout.lower.stop))
-    moves = layout.split(slack[layout.lower] - point.slack[layout.lower])
     for (name, block), price in zip(layout.program.blocks.items(), point.prices, strict=True):
         if name in layout.gentle:
             continue
-        levers = np.arange(len(block.low))
-
-        def too_far(share: Floats | float) -> Mask:
-            move = share * moves[name][levers]
-            slopes = curve.derivatives(point.efforts[name][levers] + move)[1]
-            surprise = price * np.abs(slopes - point.slopes[name][levers])
-            expected = point.stiffness[name][levers] * np.abs(moves[name][levers])
-            return ~(surprise <= _SHARPEST_BEND * expected + 1e-9 * price * np.abs(slopes))
-
-        curve = block.curve
-        levers = np.flatnonzero(too_far(1.0))
-        if not len(levers):
-            continue
-        curve, near, far = curve.take(levers), np.zeros(len(levers)), np.ones(len(levers))
-        for _ in range(_HALVINGS):
-            middle = (near + far) / 2
-            beyond = too_far(middle)
-            near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
-        for rows in (places[name][levers], places[name][levers] + layout.lower.stop):
+        part = layout.parts[name]
+        move = slack[part] - point.slack[part]
+        expected = _SHARPEST_BEND * point.stiffness[name] * np.abs(move) / price
+        levers, share = _safe_shares(
+            block.curve, point.efforts[name], move, point.slopes[name], expected
+        )
+        for rows in (part.start + levers, part.start + levers + layout.upper.start):
             for new, old in ((slack, point.slack), (multiplier, point.multiplier)):
-                new[rows] = old[rows] + far * (new[rows] - old[rows])
+                new[rows] = old[rows] + share * (new[rows] - old[rows])
+
+
+def _safe_shares(
+    curve: Curve, effort: Floats, move: Floats, slope: Floats, allowed: Floats
+) -> tuple[Indices, Floats]:
+    """The levers whose slopes would change by more than is allowed, and how far each may go."""
+
+    def too_far(share: Floats | float) -> Mask:
+        found = curve.derivatives(effort + share * move)[1]
+        return ~(np.abs(found - slope) <= allowed + 1e-9 * np.abs(found))
+
+    levers = np.flatnonzero(too_far(1.0))
+    curve = curve.take(levers)
+    effort, move, slope, allowed = effort[levers], move[levers], slope[levers], allowed[levers]
+    near, far = np.zeros(len(levers)), np.ones(len(levers))
+    for _ in range(_HALVINGS if len(levers) else 0):
+        middle = (near + far) / 2
+        beyond = too_far(middle)
+        near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
+    return levers, far
 
 
 def _length(layout: Layout, step: Step, long: bool) -> float:

@@ -7,7 +7,6 @@ The certificate covers every lever, so one that is wrongly left out shows as a g
 import numpy as np
 
 from epicordon.base.arrays import Floats, Mask
-from epicordon.program.effects import Efforts
 from epicordon.program.program import Program
 from epicordon.solvers.interior.iterate import Iterate, starting_point
 from epicordon.solvers.interior.layout import Layout
@@ -29,12 +28,14 @@ class WorkingSet:
             for name, block in program.blocks.items()
             if screen and len(block.low) >= _MANY_LEVERS
         }
+        self._typical_width = {n: np.mean(b.high - b.low) for n, b in program.blocks.items()}
 
     def start(self) -> Iterate:
         """The first point, with the levers that look best where nothing is done."""
         if self._first_slopes:
             flow, weights = _rough_flow(self._program)
-            for name, worth in self._worth(flow, weights).items():
+            for name, slope in self._first_slopes.items():
+                worth = np.nan_to_num(self._program.effects[name].benefit(flow, weights) / slope)
                 self.kept[name] = worth >= np.quantile(worth[::7], 1 - _FIRST_SHARE)
         return starting_point(self._layout())
 
@@ -43,9 +44,13 @@ class WorkingSet:
         if all(self.kept[name].all() for name in self._first_slopes):
             return point
         prices, kept = dict(zip(self.kept, point.prices, strict=True)), dict(self.kept)
-        for name, worth in self._worth(point.flow, point.weights).items():
-            if (worth > _URGENT * prices[name]).any(where=~kept[name]):
-                kept[name] = kept[name] | (worth > _PROMISING * prices[name])
+        # The barrier would hold back any lever that gains less than this.
+        barrier = point.products[point.layout.boxes].mean()
+        for name, slope in self._first_slopes.items():
+            benefit = self._program.effects[name].benefit(point.flow, point.weights)
+            cost = prices[name] * slope + barrier / self._typical_width[name]
+            if (benefit > _URGENT * cost).any(where=~kept[name]):
+                kept[name] = kept[name] | (benefit > _PROMISING * cost)
         if all(kept[name] is self.kept[name] for name in kept):
             return point
         earlier = np.concatenate([self.kept[name][kept[name]] for name in kept])
@@ -54,14 +59,6 @@ class WorkingSet:
 
     def _layout(self) -> Layout:
         return Layout(self._program.restricted(self.kept, self._lowest))
-
-    def _worth(self, flow: Floats, weights: Floats) -> Efforts:
-        """The fall in t that each lever's first money buys."""
-        effects = self._program.effects
-        return {
-            name: np.nan_to_num(effects[name].benefit(flow, weights) / slope, copy=False)
-            for name, slope in self._first_slopes.items()
-        }
 
 
 def _rough_flow(program: Program) -> tuple[Floats, Floats]:

@@ -38,6 +38,6 @@ def solve_reciprocal(search: Search) -> Answer | None:
         idle = 0 if gained else idle + 1
         if idle > _PATIENCE or search.limits.out_of_time():
             break
-    if not search.meets(bound):
+    if search.best is None or not search.meets(bound):
         return None
     return Answer(search.best, bound, program.marginal_value(solution), tuple(search.notes))
