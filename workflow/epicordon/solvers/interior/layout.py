@@ -34,6 +34,8 @@ class Layout:
         self.boxes = slice(0, 2 * count)
         self.rows = slice(2 * count, 2 * count + size)
         self.money = slice(2 * count + size, None)
+        self.overall = slice(self.money.start - (program.target is not None), None)
+        """The inequalities that bind the whole plan: any target's row, and the money."""
         self.low = np.concatenate([block.low for block in blocks.values()])
         self.width = np.concatenate([block.high for block in blocks.values()]) - self.low
         self.gentle = {name for name, block in blocks.items() if _is_gentle(block)}

@@ -99,7 +99,7 @@ def _safe_shares(
 
 
 def _length(layout: Layout, step: Step, long: bool) -> float:
-    guarded = layout.money if long else slice(None)
+    guarded = layout.overall if long else slice(None)
     fall = -min(step.slack[guarded].min(initial=0), step.multiplier[guarded].min(initial=0))
     swing = max(step.exponent.max(initial=0), -step.exponent.min(initial=0))
     return 1 / max(1.0, fall / (1 - _KEPT), swing / _LONGEST_EXPONENT[long])
