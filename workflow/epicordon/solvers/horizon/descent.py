@@ -6,6 +6,7 @@ Barzilai and Borwein, and a step is accepted if it improves on the worst of the 
 """
 
 import logging
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -22,6 +23,9 @@ log = logging.getLogger(__name__)
 # The fall in value that a step of length 1 may still promise when the descent ends.
 TOLERANCE = 1e-6
 _MEMORY = 6
+# It also ends when this many steps together gain next to nothing.
+_PATIENCE = 12
+_SECONDS_BETWEEN_REPORTS = 2.0
 _SHORTEST, _FIRST_LENGTH, _LONGEST = 1e-9, 0.3, 1e4
 
 Ending = Literal["converged", "abandoned", "stalled", "iterations", "time"]
@@ -79,6 +83,7 @@ def descend(
     """From an affordable start to a plan that is no worse."""
     point = best = start
     step, values, length, scales = Step(start.positions), [start.value], _FIRST_LENGTH, None
+    reported = time.monotonic()
     for iteration in range(limits.iterations):
         if limits.out_of_time():
             return Descent(best, step, "time")
@@ -106,7 +111,12 @@ def descend(
             length = _spectral_length(point, trial, move, scales, length)
         point, best = trial, trial if trial.value < best.value else best
         values.append(point.value)
-        log.debug("iteration %d: value %.9f, length %.2g", iteration + 1, point.value, length)
+        due = time.monotonic() > reported + _SECONDS_BETWEEN_REPORTS
+        reported = time.monotonic() if due else reported
+        level = logging.INFO if due else logging.DEBUG
+        log.log(level, "iteration %d: count %.7g", iteration + 1, np.exp(min(best.value, 700)))
+        if min(values[:-_PATIENCE], default=np.inf) - best.value < _PATIENCE * 3 * tolerance:
+            return Descent(best, step, "converged")
     return Descent(best, step, "iterations")
 
 

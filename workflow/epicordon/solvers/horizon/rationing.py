@@ -5,21 +5,61 @@ two leave a Newton system that splits by lever, so only the others need a dense 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from epicordon.base.arrays import Floats
+from epicordon.base.arrays import Floats, Mask
+from epicordon.numerics.curve import Curve
+from epicordon.program.dynamics import Stock
 from epicordon.solvers.horizon.blocks import Block
 
 _GAP = 1e-10
 _MOST_ITERATIONS = 80
+_FIRST_LEVERS = 100
 
 
 def ration(
+    block: Block, money: float, wanted: Floats, stiffness: Floats, in_use: Mask | bool = False
+) -> tuple[Floats, float, Floats]:
+    """Minimise Σ stiffness (position − wanted)² / 2. With it, the prices of money and of supply.
+
+    A scarce stock goes to few levers, so others join only while they would pay those prices.
+    Those `in_use` are a guess at the few.
+    """
+    stock, price = block.stock, np.reshape(block.curve.slope, wanted.shape)
+    assert stock is not None
+    worth = np.where(block.high > block.low, stiffness * (wanted - block.low), -np.inf)
+    if stock.supply is not None:
+        worth[np.cumsum(stock.supply) == 0] = -np.inf
+    chosen = (stock.least > 0) | block.low.any(axis=0)
+    if np.count_nonzero(in_use) < len(chosen) / 4:
+        chosen |= in_use
+    surplus = np.maximum((worth / stock.units).max(axis=0), 1e-300)
+    count = _FIRST_LEVERS
+    while True:
+        joining = np.argsort(-surplus * ~chosen)[: count]
+        chosen[joining[surplus[joining] > 0]] = True
+        some, count = np.flatnonzero(chosen), 3 * count
+        part = replace(
+            block,
+            low=block.low.take(some, 1),
+            high=block.high.take(some, 1),
+            curve=Curve(slope=price[:, some].ravel()),
+            stock=Stock(stock.units[some], stock.least[some], stock.most[some], stock.supply),
+        )
+        position = block.low.copy()
+        position[:, some], of_money, of_supply = _solved(part, money, wanted.take(some, 1), stiffness.take(some, 1))
+        charge = of_money * price + np.outer(of_supply, stock.units)
+        surplus = np.maximum((worth - charge) / stock.units, 0).max(axis=0) * ~chosen
+        if not surplus.any():
+            return position, of_money, of_supply
+
+
+def _solved(
     block: Block, money: float, wanted: Floats, stiffness: Floats
 ) -> tuple[Floats, float, Floats]:
-    """Minimise Σ stiffness (position − wanted)² / 2. With it, the prices of money and of supply."""
     limits = _Limits(block, money)
     if not limits.free.any():
         return block.least, 0.0, np.zeros(len(block.low))

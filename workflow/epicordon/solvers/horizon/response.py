@@ -41,7 +41,7 @@ class Response:
                 newton = position - rise / (stiffness + price * np.fmax(bend, 0))
                 found[entries] = moved = np.fmin(np.fmax(newton, low[0]), high[0])
                 pending = np.flatnonzero(
-                    (np.abs(rise) > 1e-4 * np.abs(benefit))
+                    (np.abs(rise) > 1e-4 * (np.abs(benefit) + price * np.abs(slope)))
                     & (high[0] - low[0] > 3 * _FINEST * high[0] + 1e-30)
                 )
                 if not len(pending):

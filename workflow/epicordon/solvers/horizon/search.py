@@ -53,11 +53,16 @@ class Search:
         return log_count(self.counter.precise(controls_of(self.blocks, positions))[0])
 
     def descend(self, budget: float, start: Point, rival: Descent | None = None) -> Descent:
-        """A descent is abandoned when it is about to find the rival's plan again."""
+        """A descent is abandoned when it nears the rival's plan, or gains on it too slowly."""
+
+        behind = [np.inf]
 
         def abandon(point: Point) -> bool:
             if rival is None or point.value < rival.value:
                 return False
+            behind.append(min(point.value - rival.value, behind[-1]))
+            if len(behind) > 10 and behind[-9] - behind[-1] < behind[-1] / 4:
+                return True
             apart = 0.0
             for name, x in rival.point.positions.items():
                 block = self.blocks[name]
@@ -80,7 +85,7 @@ class Search:
         for start in reversed(starts[1:]):
             best, agrees = self._challenge(best, budget, start)
             is_rugged |= not agrees
-            if not is_rugged:
+            if not is_rugged or (agrees and self.counter.work > _FURTHER_WORK):
                 break
         agreeing = 0.0
         for start in self._further_starts(budget, best) if is_rugged and further else ():
@@ -97,7 +102,8 @@ class Search:
         if self.limits.out_of_time():
             return best, True
         found = self.descend(budget, start, best)
-        agrees = found.ending == "abandoned" or abs(found.value - best.value) < _SAME_VALUE
+        margin = _NEAR[0][0] if found.ending == "abandoned" else _SAME_VALUE
+        agrees = abs(found.value - best.value) < margin
         return found if found.value < best.value - TOLERANCE else best, agrees
 
     def _by_value(self, plans: Sequence[Positions]) -> list[Point]:
@@ -116,8 +122,8 @@ class Search:
         return is_small or not is_convex or best.value > log_count(0.02 * at_stake)
 
     def _further_starts(self, budget: float, best: Descent) -> Iterator[Point]:
-        count = int(np.clip(_FURTHER_WORK / self.counter.work, 1, _MOST_FURTHER_STARTS))
-        if not self.limits.out_of_time():
+        count = int(np.clip(_FURTHER_WORK / self.counter.work, 0, _MOST_FURTHER_STARTS))
+        if count and not self.limits.out_of_time():
             drawn = concentrated(self.blocks, budget, best.point.benefits)
             yield from map(self.evaluate, islice(drawn, count))
 

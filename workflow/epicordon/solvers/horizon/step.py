@@ -80,8 +80,9 @@ def best_step(
             positions[name], surcharge = own.positions[name], own.price - price
             if not block.holds(positions[name]):
                 # With the budget among its own limits, a lone block needs no search for a price.
+                wanted, in_use = responses[name].unlimited(price), start[name].any(axis=0)
                 positions[name], surcharge, supply_prices[name] = ration(
-                    block, min(block.cap, budget), responses[name].unlimited(price), stiffness[name]
+                    block, min(block.cap, budget), wanted, stiffness[name], in_use
                 )
             if name in capped:
                 cap_prices[name] = surcharge
