@@ -113,6 +113,14 @@ def test_levels_over_time_against_every_choice(name, resource, budget):
     assert found.lower_bound <= best == pytest.approx(count(problem, found.schedule), 1e-6)
 
 
+def test_a_fixed_cost_is_paid_once_for_all_periods():
+    model = responding("sir", outbreak={"infected": {"a": 20, "b": 20}}, schedule={"every": 15})
+    free = solve(towns(size=2), budget=1, distancing=DISTANCING, **model)
+    plan = solve(towns(size=2), budget=1.1, distancing=DISTANCING | {"fixed_cost": 0.05}, **model)
+    assert (by_period(plan) < 1).sum().min() > 1
+    assert (plan.spent, plan.infections) == pytest.approx((1.1, free.infections), 1e-4)
+
+
 def test_a_count_applies_to_each_period_and_a_minimum_waits_its_turn():
     doses = {"at_most": 2, "minimum": 0.05, "capacity": 0.2}
     problem = problem_of(towns(), **responding(schedule={"every": 20}, vaccination=doses))

@@ -41,7 +41,7 @@ def solve_discrete(
         tolerance,
         tuple(limit for name, block in blocks.items() for limit in _limits(name, block)),
         assessments=int(np.clip(4e8 / counter.work, 30, 2000)),
-        optimisations=int(np.clip(2e7 / counter.work, 6, 100)),
+        optimisations=int(np.clip(2e7 / counter.work / (1 if target is None else 2), 6, 100)),
         out_of_time=search.limits.out_of_time,
     )
     objective = _Count(replace(search, blocks=blocks), bounds, budget, target)
@@ -171,20 +171,22 @@ class _Count:
             # What a stock owes is not affordable here. The cheapest plan of all stands in.
             cheapest = self.assess(_flat(blocks, least_of(self.search.blocks)))
             return replace(cheapest, floor=np.inf)
-        key = b"".join(block.high.tobytes() for block in blocks.values())
+        money = [box.budget, *box.caps.values()]
+        key = np.concatenate([*box.low.values(), *box.high.values(), money]).tobytes()
         if key not in self._quick:
-            starts = [in_proportion(blocks, box.budget, weights) for weights in search.weights[:1]]
-            if self._best:
+            starts = []
+            if self.target is None:
+                starts.append(in_proportion(blocks, box.budget, search.weights[0]))
+            if self._best and self.target is None:
                 starts.append(nearest(blocks, box.budget, self._best.point.positions))
-            known = starts if self.target is None else []
-            self._quick[key] = search.answer(box.budget, self.target, known, thorough=False)
+            self._quick[key] = search.answer(box.budget, self.target, starts, thorough=False)
         found, floor = self._quick[key], -np.inf
         if thorough:
             if self.target is None and self._best and found.value < self._best.value + _PROMISING:
                 found = search.best_for(box.budget, [found.point.positions], further=False)
             is_met = self.target is not None and self._value(found.point) <= self.target
-            money = spent(blocks, found.point.positions) if is_met else box.budget
-            floor = self.bounds.lowest(blocks, money, found.point, search.limits, ACCURACY)
+            most = spent(blocks, found.point.positions) if is_met else box.budget
+            floor = self.bounds.lowest(blocks, most, found.point, search.limits, ACCURACY)
         outcome = self._outcome(box, blocks, found, floor)
         if self._best is None or outcome.value < self._best.value:
             self._best = outcome

@@ -39,7 +39,7 @@ def ration(
     surplus = np.maximum((worth / stock.units).max(axis=0), 1e-300)
     count = _FIRST_LEVERS
     while True:
-        joining = np.argsort(-surplus * ~chosen)[: count]
+        joining = np.argsort(-surplus * ~chosen)[:count]
         chosen[joining[surplus[joining] > 0]] = True
         some, count = np.flatnonzero(chosen), 3 * count
         part = replace(
@@ -50,7 +50,9 @@ def ration(
             stock=Stock(stock.units[some], stock.least[some], stock.most[some], stock.supply),
         )
         position = block.low.copy()
-        position[:, some], of_money, of_supply = _solved(part, money, wanted.take(some, 1), stiffness.take(some, 1))
+        position[:, some], of_money, of_supply = _solved(
+            part, money, wanted.take(some, 1), stiffness.take(some, 1)
+        )
         charge = of_money * price + np.outer(of_supply, stock.units)
         surplus = np.maximum((worth - charge) / stock.units, 0).max(axis=0) * ~chosen
         if not surplus.any():

@@ -46,6 +46,10 @@ class Search:
     weights: Sequence[Positions]
     """Ways to share out the money, with a weight for each lever. No plan found is worse."""
 
+    @property
+    def _is_large(self) -> bool:
+        return self.counter.work > _FURTHER_WORK
+
     def evaluate(self, positions: Positions) -> Point:
         return evaluate(self.counter, self.blocks, positions)
 
@@ -70,7 +74,8 @@ class Search:
             apart /= max(spent(self.blocks, rival.point.positions), 1e-300)
             return any(point.value < rival.value + gap and apart <= share for gap, share in _NEAR)
 
-        found = descend(self.evaluate, self.blocks, budget, start, self.limits, TOLERANCE, abandon)
+        tolerance = TOLERANCE * (5 if self._is_large else 1)
+        found = descend(self.evaluate, self.blocks, budget, start, self.limits, tolerance, abandon)
         log.info("descent %s at a count of %.7g", found.ending, math.exp(min(found.value, 700)))
         return found
 
@@ -85,7 +90,7 @@ class Search:
         for start in reversed(starts[1:]):
             best, agrees = self._challenge(best, budget, start)
             is_rugged |= not agrees
-            if not is_rugged or (agrees and self.counter.work > _FURTHER_WORK):
+            if not is_rugged or (agrees and self._is_large):
                 break
         agreeing = 0.0
         for start in self._further_starts(budget, best) if is_rugged and further else ():
