@@ -54,7 +54,8 @@ class Units:
         """`2.5 million euros` or `€300`."""
         is_sign = len(self.money) == 1 and unicodedata.category(self.money) == "Sc"
         text = amount(value, digits)
-        return self.money + text if is_sign else f"{text} {self.money}"
+        unit = self.money.removesuffix("s") if text == "1" and len(self.money) > 3 else self.money
+        return unit + text if is_sign else f"{text} {unit}"
 
     def duration(self, value: float) -> str:
         text = number(value, 2)

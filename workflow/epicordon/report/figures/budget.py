@@ -1,7 +1,7 @@
 """The objective against budget, with the threshold and the simple policies."""
 
 import math
-from itertools import cycle
+from itertools import chain, cycle
 
 import numpy as np
 import pandas as pd
@@ -144,7 +144,7 @@ def _mark_threshold(grid: list[Axes], threshold: float) -> None:
     # The words go where the first curve is not.
     right = bool((y[x < np.mean(grid[0].get_xlim())] <= threshold).any())
     grid[0].annotate(
-        "Epidemic threshold",
+        "Threshold",
         (right, threshold),
         xycoords=grid[0].get_yaxis_transform(),
         xytext=(-3 if right else 3, 2 if right else -3),
@@ -159,12 +159,15 @@ def _mark_threshold(grid: list[Axes], threshold: float) -> None:
 def _draw_policies(axes: Axes, outcomes: Outcomes, money: MoneyAxis) -> None:
     policies = sorted(outcomes.policies().items(), key=lambda item: _cost_or_inf(item[0], outcomes))
     colours = policy_colours(outcomes)
-    for (policy, label), marker in zip(policies, cycle("s^vPXd")):
+    # Dashes let a policy show through another that does the same.
+    looks = zip(cycle("s^vPXd"), chain(["-"], cycle(["--", "-.", ":"])))
+    for (policy, label), (marker, line) in zip(policies, looks, strict=False):
         curve = outcomes.curve(policy)
         axes.plot(
             money.position(curve["money"]),
             curve["figure"],
             marker=marker,
+            linestyle=line,
             markersize=2.8,
             markevery=1 + len(curve) // 25,
             linewidth=0.9,

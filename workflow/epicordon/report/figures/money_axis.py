@@ -26,7 +26,7 @@ class MoneyAxis:
         if not len(positive):
             return cls(math.inf, 1.0, unit)
         # Evenly spaced budgets read best on an even scale, however many there are.
-        crowded = np.median(positive) < positive.max() / 3
+        crowded = np.median(positive) < positive.max() / 3 and 20 * positive.min() < positive.max()
         if not crowded and positive.max() < 100 * positive.min() * len(positive):
             return cls(math.inf, positive.max(), unit)
         return cls(10.0 ** math.floor(math.log10(positive.min())), positive.max(), unit)

@@ -1,11 +1,20 @@
 """The headline over a plan. It says no more than the plans and their bounds prove."""
 
+import math
 from typing import Literal, NamedTuple
 
 from epicordon.model.cautions import doubts
 from epicordon.report.figures.sweep import solved
 from epicordon.report.page.results import Results
-from epicordon.report.vocabulary import RESOURCE_NAMES, Row, estimate, listed, number, percent
+from epicordon.report.vocabulary import (
+    RESOURCE_NAMES,
+    Row,
+    amount,
+    estimate,
+    listed,
+    number,
+    percent,
+)
 
 Tone = Literal["good", "bad", "open", "plain"]
 
@@ -42,10 +51,13 @@ def proof(results: Results, plan: Row) -> str:
         return f"Not proven the best: the lowest {figure} for this money may be {number(bound)}."
     if not bound > 0:
         return "The best plan found. No bound shows how close it is to the best of all."
+    # A lower bound that was rounded up would claim more than is proven.
+    step = 10 ** max(math.floor(math.log10(bound)) - 2, 0) if bound >= 1 else 0.001
+    least = amount(bound // step * step)
     fewer = percent(1 - bound / plan["infections"])
     return (
         "The best plan found. It is proven only that none with this money leaves under "
-        f"{estimate(bound)} {results.units.outcome}, which is {fewer} fewer."
+        f"{least} {results.units.outcome}, which is {fewer} fewer."
     )
 
 

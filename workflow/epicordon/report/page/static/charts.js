@@ -47,10 +47,10 @@ function drawCurve(holder, curve, chosen) {
   const unproven = plans.status.map((status) => status === "feasible");
   const foot = (y) => (curve.logarithmic ? y / 100 : -Infinity);
   const traces = [
-    ...curve.policies.map((policy) =>
+    ...curve.policies.map((policy, k) =>
       pointsOf(policy, () => policy.label, {
         mode: "lines+markers",
-        line: { color: policy.colour, width: 1.5 },
+        line: { color: policy.colour, width: 1.5, dash: k ? `${3 + 2 * k}px,3px` : "solid" },
         marker: { size: 4 },
       }),
     ),
