@@ -166,12 +166,8 @@ class Epidemic(Settings):
 
 def _drop_superseded(given: dict[str, Any], changes: Mapping[str, Any]) -> None:
     """Remove the keys that cannot stand beside a case's own."""
-    mixing: Mapping[str, Any]
-    disease: Mapping[str, Any]
-    mixing, disease = (
-        changes[key] if isinstance(changes.get(key), Mapping) else {}
-        for key in ("mixing", "disease")
-    )
+    groups = {key: value for key, value in changes.items() if isinstance(value, Mapping)}
+    mixing, disease = groups.get("mixing", {}), groups.get("disease", {})
     if changes.get("delta") is not None:
         given["disease"]["infectious_period"] = None
     if disease.get("infectious_period") is not None:

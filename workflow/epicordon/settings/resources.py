@@ -153,7 +153,7 @@ class Vaccination(Resource):
     @classmethod
     def _one_or_each(cls, given: Any) -> Any:
         # A plain union would report each fault twice, once for each alternative.
-        kind = tuple[_Doses, ...] if isinstance(given, list | tuple) else _Doses | None
+        kind: Any = tuple[_Doses, ...] if isinstance(given, list | tuple) else _Doses | None
         return TypeAdapter(kind).validate_python(given)
 
     @model_validator(mode="after")
