@@ -86,9 +86,10 @@ def main(arguments: list[str]) -> None:
                 printed = run_python(root, __file__, "--measure", version, study, folder=folder)
                 found[version] = json.loads(printed)
                 solve, compare, threshold = found[version]["seconds"]
+                solves = (compare + threshold) / solve
                 print(
                     f"{case:>9} {version:>8}: solve {solve:.2f} s, compare {compare:.2f} s, "
-                    f"threshold {threshold:.2f} s, together {(compare + threshold) / solve:.1f} solves",
+                    f"threshold {threshold:.2f} s, together {solves:.1f} solves",
                     flush=True,
                 )
             if "released" in found:

@@ -92,8 +92,7 @@ STUDIES = {
     },
     "cases": PREPARE
     | {"vaccination": DOSES, "cases": {"a": {}, "b": {"disease": {"immune": 0.1}}}},
-    "schedule": WEEKLY
-    | {"vaccination": DOSES | {"supply": 6_000}, "distancing": DISTANCING},
+    "schedule": WEEKLY | {"vaccination": DOSES | {"supply": 6_000}, "distancing": DISTANCING},
 }
 
 
