@@ -45,6 +45,12 @@ function mapView(holder, nodes, [marked]) {
       nodes.latitude[node] < bottom ||
       nodes.latitude[node] > top,
   );
+  // A name near the edge turns inward, so that it is not cut off.
+  const labelSide = (node, k) => {
+    const across = ((nodes.longitude[node] - left + 720) % 360) / (right - left);
+    const reach = (3.5 * text[k].length) / holder.clientWidth;
+    return across < reach ? "top right" : across > 1 - reach ? "top left" : "top center";
+  };
   return {
     has,
     nodes: shown,
@@ -57,7 +63,7 @@ function mapView(holder, nodes, [marked]) {
         marker: { size: 8, opacity: 0 },
         text,
         textfont,
-        textposition: "top center",
+        textposition: named.map(labelSide),
         hoverinfo: "skip",
       },
     ],
