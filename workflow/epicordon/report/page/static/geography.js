@@ -19,10 +19,14 @@ function mapView(holder, nodes, [marked]) {
   const span = Math.max(east - west, north - south);
   const outlined = span >= FINEST_LAND || span === 0;
   const frame = frameOf(nodes.extent, holder.clientWidth / holder.clientHeight);
-  const named = spacedOut(
-    nodes,
-    [...marked.map((row) => row.node).filter(has), ...busiestFirst(nodes, shown)],
-    (frame.lonaxis.range[1] - frame.lonaxis.range[0]) / holder.clientWidth,
+  const [[left, right], [bottom, top]] = [frame.lonaxis.range, frame.lataxis.range];
+  const pixels = holder.clientWidth / (right - left);
+  const candidates = [...marked.map((row) => row.node).filter(has), ...busiestFirst(nodes, shown)];
+  const labels = spacedOut(
+    candidates.map((node) => {
+      const x = pixels * ((nodes.longitude[node] - left + 720) % 360);
+      return labelAt(node, nodes.name[node], x, pixels * nodes.latitude[node], holder.clientWidth);
+    }),
   );
   const geo = {
     ...frame,
@@ -36,21 +40,13 @@ function mapView(holder, nodes, [marked]) {
     countrywidth: 0.7,
   };
   const textfont = { size: 11, weight: 600 };
-  const text = named.map((node) => literal(clipped(nodes.name[node], 18)));
   const placed = nodes.total - nodes.unplaced;
-  const [[left, right], [bottom, top]] = [frame.lonaxis.range, frame.lataxis.range];
   const outside = shown.filter(
     (node) =>
       (nodes.longitude[node] - left + 720) % 360 > right - left ||
       nodes.latitude[node] < bottom ||
       nodes.latitude[node] > top,
   );
-  // A name near the edge turns inward, so that it is not cut off.
-  const labelSide = (node, k) => {
-    const across = ((nodes.longitude[node] - left + 720) % 360) / (right - left);
-    const reach = (3.5 * text[k].length) / holder.clientWidth;
-    return across < reach ? "top right" : across > 1 - reach ? "top left" : "top center";
-  };
   return {
     has,
     nodes: shown,
@@ -58,12 +54,12 @@ function mapView(holder, nodes, [marked]) {
     lines: (pairs) => ({ ...at(pairs.flatMap((pair) => [...pair, null])), mode: "lines" }),
     labels: [
       {
-        ...at(named),
+        ...at(labels.map(({ node }) => node)),
         mode: "text+markers",
         marker: { size: 8, opacity: 0 },
-        text,
+        text: labels.map(({ text }) => literal(text)),
         textfont,
-        textposition: named.map(labelSide),
+        textposition: labels.map(({ side }) => `top ${side}`),
         hoverinfo: "skip",
       },
     ],
@@ -116,15 +112,20 @@ function busiestFirst(nodes, some) {
   return [...some].sort((a, b) => nodes.rank[a] - nodes.rank[b]);
 }
 
-/** The first of the candidates whose labels keep clear of one another. */
-function spacedOut(nodes, candidates, degreesPerPixel) {
-  const named = [];
-  const half = (node) => 6 + 3.5 * Math.min(nodes.name[node].length, 18);
-  const clear = (a, b) =>
-    Math.abs(nodes.longitude[a] - nodes.longitude[b]) > (half(a) + half(b)) * degreesPerPixel ||
-    Math.abs(nodes.latitude[a] - nodes.latitude[b]) > 18 * degreesPerPixel;
-  for (const node of candidates) {
-    if (named.length < 24 && named.every((other) => clear(node, other))) named.push(node);
+/** A name's place in pixels. Near the edge it turns inward, so that it is not cut off. */
+function labelAt(node, name, x, y, width) {
+  const text = clipped(name, 18);
+  const half = 6 + 3.5 * text.length;
+  const turn = x < half ? 1 : x > width - half ? -1 : 0;
+  return { node, text, half, y, x: x + turn * half, side: ["left", "center", "right"][turn + 1] };
+}
+
+/** The first of the labels that keep clear of one another. */
+function spacedOut(labels) {
+  const kept = [];
+  const clear = (a, b) => Math.abs(a.x - b.x) > a.half + b.half || Math.abs(a.y - b.y) > 18;
+  for (const label of labels) {
+    if (kept.length < 24 && kept.every((other) => clear(label, other))) kept.push(label);
   }
-  return named;
+  return kept;
 }
