@@ -58,7 +58,8 @@ def test_the_example_gives_the_known_rates(example):
     assert paper["decay_rate"]["budget-3000"] < 0 < paper["decay_rate"]["budget-5000"]
     assert paper["spent"]["budget-50000"] < 50_000
     assert set(paper["status"]) == set(combined["status"]) == {"optimal"}
-    assert combined.filter(like="_cost").loc["budget-300"].gt(0).tolist() == [True] * 3
+    costs = [f"{resource}_cost" for resource in ("traffic", "prevention", "correction")]
+    assert combined.loc["budget-300", costs].gt(0).all()
 
 
 @from_wheel
@@ -104,7 +105,7 @@ def test_an_independent_check_holds_for_every_plan(example, reference_data):
     scenarios = [example[1] / "results/scenarios" / name for name in ("paper", "combined")]
     plans = [file.parent for each in scenarios for file in each.glob("*/summary.parquet")]
     run = run_command([sys.executable, reference_data / "check_plan.py", *plans], example[1])
-    assert run.output.count(": holds") == 17
+    assert run.output.count(": holds") == len(plans) >= 17
 
 
 @from_wheel

@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -36,10 +37,12 @@ def files_under(folder: Path, name: str) -> list[Path]:
 @lru_cache(maxsize=1024)
 def _imports(source: bytes) -> frozenset[tuple[int, str]]:
     """Each dotted name, with its number of leading dots."""
-    try:
-        return frozenset(_imports_below(ast.parse(source)))
-    except (SyntaxError, ValueError):
-        return frozenset()  # Running the file will say what is wrong with it.
+    # Most of a module lies below its last import, and need not be parsed if the top stands alone.
+    end = source.find(b"\n\n\n", source.rfind(b"import"))
+    for text in (source[:end], source) if end >= 0 else (source,):
+        with suppress(SyntaxError, ValueError):
+            return frozenset(_imports_below(ast.parse(text)))
+    return frozenset()  # Running the file will say what is wrong with it.
 
 
 def _imports_below(node: ast.AST) -> Iterator[tuple[int, str]]:

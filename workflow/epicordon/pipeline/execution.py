@@ -14,6 +14,7 @@ from epicordon.pipeline.cache import Receipt
 from epicordon.pipeline.job import Job
 from epicordon.pipeline.logs import start_logging
 from epicordon.pipeline.ticket import Ticket
+from epicordon.plugin.registry import hold_plugins
 
 logger = logging.getLogger("epicordon")
 
@@ -32,6 +33,7 @@ def carry_out(ticket: Ticket) -> int:
     job = Job(order, ticket.outputs, receipt, ticket.afresh)
     try:
         with job.receipted():
+            hold_plugins()
             _check_sources(ticket)
             receipt.inputs |= {name: file_digest(name) for name in order.files_read()}
             stage_module(ticket).run(job)

@@ -45,6 +45,15 @@ class _Folder(NamedTuple):
     sources: frozenset[tuple[Path, bytes]] = frozenset()
 
 
+_held: list[_Folder] = []
+
+
+def hold_plugins() -> None:
+    """Read ./plugins no more in this process. A run keeps the plugins that it started with."""
+    _held.clear()
+    _held.append(_dropped_in())
+
+
 def provided(hook: str) -> dict[str, Provided]:
     """What all plugins give for a hook, by the `name` of each thing."""
     return _provided(hook, _dropped_in())
@@ -133,6 +142,8 @@ def _manager(dropped_in: _Folder) -> tuple[pluggy.PluginManager, dict[str, _Plug
 
 
 def _dropped_in() -> _Folder:
+    if _held:
+        return _held[0]
     folder = Path.cwd() / "plugins"
     if not folder.is_dir() or folder.resolve() == _BUILT_IN:
         return _Folder()

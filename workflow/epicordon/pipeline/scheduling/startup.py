@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from epicordon.base.errors import EpicordonError
+from epicordon.plugin.registry import hold_plugins
 from epicordon.settings.config import Config
 from epicordon.settings.loading import check_files, load_config
 
@@ -15,6 +16,7 @@ def checked_config(workflow: Any, config: dict[str, Any]) -> Config:
         # A cluster job has its ticket, and the config may have changed since that was written.
         return Config.model_construct(networks={})
     try:
+        hold_plugins()
         return _settings(workflow, config)
     except EpicordonError as error:
         # Snakemake would wrap an exception in a traceback.
