@@ -64,11 +64,12 @@ def step_from(
     scales: Positions,
     length: float,
     guess: Step | None = None,
+    gap: float = 0.0,
 ) -> Step:
     # A lever that gains nothing is given back, even if it is free.
     benefits = {n: np.where(b == 0, -1e9 * scales[n], b) for n, b in point.benefits.items()}
     stiffness = {name: scale / length for name, scale in scales.items()}
-    return best_step(blocks, budget, point.positions, benefits, stiffness, guess)
+    return best_step(blocks, budget, point.positions, benefits, stiffness, guess, gap)
 
 
 def descend(
@@ -83,13 +84,13 @@ def descend(
     """From an affordable start to a plan that is no worse."""
     point = best = start
     step, values, length, scales = Step(start.positions), [start.value], _FIRST_LENGTH, None
-    reported = time.monotonic()
+    reported, promised = time.monotonic(), 1e-3
     for iteration in range(limits.iterations):
         if limits.out_of_time():
             return Descent(best, step, "time")
         scales = scales_of(blocks, point, scales)
         while True:
-            step = step_from(blocks, budget, point, scales, length, step)
+            step = step_from(blocks, budget, point, scales, length, step, 1e-4 * promised)
             move = {name: x - point.positions[name] for name, x in step.positions.items()}
             promised, trial = dot(point.benefits, move), objective(step.positions)
             if abs(promised) <= tolerance * min(max(length, 0.01), 1):

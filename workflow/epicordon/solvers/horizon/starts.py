@@ -24,7 +24,7 @@ def in_proportion(blocks: Blocks, budget: float, weights: Positions) -> Position
             costs = (blocks[n].costs(at(n, min(log_factor, capped[n]))).sum() for n in names)
             return sum(costs) - money
 
-        return last_within(excess, -60.0, 60.0, 1e-9) if money < np.inf else 60.0
+        return last_within(excess, -60.0, 60.0, 1e-7) if money < np.inf else 60.0
 
     capped = dict.fromkeys(blocks, np.inf)
     capped |= {name: furthest([name], block.cap) for name, block in blocks.items()}

@@ -20,8 +20,7 @@ from epicordon.solvers.horizon.response import Response
 
 # Money is never quite free: all of it is worth this much value. So idle levers are given back.
 _WORTH_OF_ALL = 1e-9
-# The value that the search for a price may leave unclaimed.
-_PRICE_GAP = 1e-9
+_LEAST_GAP = 1e-9
 _HIGHEST_PRICE = 1e100
 
 
@@ -52,8 +51,10 @@ def best_step(
     benefits: Positions,
     stiffness: Positions,
     guess: Step | None = None,
+    gap: float = 0.0,
 ) -> Step:
-    """`start` need not be affordable. `guess` has prices to begin with."""
+    """`start` need not be affordable. `guess` has prices to begin with, and the search for better
+    ones may leave a value of `gap` unclaimed."""
     guess = guess or Step(start)
     responses = {
         n: Response(block, start[n], benefits[n], stiffness[n]) for n, block in blocks.items()
@@ -69,7 +70,7 @@ def best_step(
         if block.cap < budget:
             known = guess.price + guess.cap_prices.get(name, 0.0)
             capped[name] = _affordable(
-                {name: block}, partial(alone, name), block.cap, lowest, known
+                {name: block}, partial(alone, name), block.cap, lowest, known, gap
             )
 
     def together(price: float) -> Step:
@@ -91,7 +92,7 @@ def best_step(
         return Step(positions, price + extra, cap_prices, supply_prices)
 
     typical = guess.price or _mean_price(responses.values())
-    step = _affordable(blocks, together, budget, lowest, typical if budget <= money else 0.0)
+    step = _affordable(blocks, together, budget, lowest, typical if budget <= money else 0.0, gap)
     is_slack = spent(blocks, step.positions) < budget * (1 - 1e-6) and step.price < 1e3 * lowest
     return replace(step, price=0.0) if is_slack or budget == np.inf else step
 
@@ -107,7 +108,12 @@ def _mean_price(responses: Iterable[Response]) -> float:
 
 
 def _affordable(
-    blocks: Blocks, respond: Callable[[float], Step], money: float, lowest: float, guess: float
+    blocks: Blocks,
+    respond: Callable[[float], Step],
+    money: float,
+    lowest: float,
+    guess: float,
+    gap: float,
 ) -> Step:
     """The response at the lowest price, from `lowest` up, at which it costs at most `money`."""
 
@@ -134,7 +140,7 @@ def _affordable(
         other, latest, factor = latest, offer(price), min(factor**3, 1e10)
     under, over = (latest, other) if fits(latest) else (other, latest)
     for attempt in range(100):
-        if (under.price - over.price) * min(over.excess, -under.excess) <= _PRICE_GAP:
+        if (under.price - over.price) * min(over.excess, -under.excess) <= max(gap, _LEAST_GAP):
             break
         price = math.sqrt(under.price * over.price)
         if under.price < 2 * over.price and attempt % 4 < 3 and latest.excess != other.excess:
