@@ -20,8 +20,8 @@ from epicordon.base.arrays import Floats, Indices, sum_by
 from epicordon.program.dynamics import Dynamics
 from epicordon.program.effects import Efforts, controlled
 
-# Terms are taken this many at a time, so that their histories stay in the cache.
-_BATCH = 1024
+# The terms' histories are taken this many numbers at a time, so that they stay in the cache.
+_BATCH = 15_000
 # Up to this many cells, one dense product is quicker than two sparse ones.
 _MOST_DENSE = 40_000
 
@@ -153,14 +153,17 @@ class System:
         terms, staged, pattern = self._scaled_terms, self.staged, self.dynamics.table.pattern
         products = np.empty(len(terms))
         if len(terms):
-            inputs, outputs = np.ascontiguousarray(stages.T), np.ascontiguousarray(adjoints.T)
+            inputs = np.empty((pattern.size, len(stages)))
+            outputs = np.empty((self.outputs + pattern.size - staged, len(stages)))
+            inputs[:staged], outputs[: self.outputs] = stages.T, adjoints.T
             if pattern.size > staged:
-                inputs = np.concatenate([inputs, rates.gather @ inputs])
-                outputs = np.concatenate([outputs, (rates.spread.T @ outputs)[staged:]])
-            for start in range(0, len(terms), _BATCH):
-                batch = terms[start : start + _BATCH]
-                pair = outputs.take(self._rows[batch], 0), inputs.take(pattern.columns[batch], 0)
-                products[start : start + _BATCH] = np.vecdot(*pair)
+                inputs[staged:] = rates.gather @ inputs[:staged]
+                outputs[self.outputs :] = (rates.spread.T @ outputs[: self.outputs])[staged:]
+            rows, columns, size = self._rows[terms], pattern.columns[terms], _BATCH // len(stages)
+            for start in range(0, len(terms), size):
+                batch = slice(start, start + size)
+                pair = outputs.take(rows[batch], 0), inputs.take(columns[batch], 0)
+                products[batch] = np.vecdot(*pair)
         leaving = adjoints[:, :staged]
         if not self.dynamics.immunity:
             leaving = leaving - np.tile(adjoints[:, -self.nodes :], self.dynamics.stages)
