@@ -6,7 +6,7 @@ from epicordon import Amount, Cost, Items, hookimpl
 
 
 class Linear(Cost):
-    """Pay for each passenger removed, or for each dose."""
+    """Pay for each passenger removed, or for each unit of protection or treatment."""
 
     name = "linear"
     resources = ("traffic", "prevention", "correction")

@@ -8,9 +8,9 @@ from epicordon import Amount, Cost, Items, hookimpl
 
 
 class Posynomial(Cost):
-    """`terms` are [c, a] pairs. The sum must rise with effort: a < 0 for cuts, a ≥ 1 for antidotes.
+    """`terms` are [c, a] pairs. The sum must rise with effort: a < 0 for cuts, a ≥ 1 for treatment.
 
-    For antidotes, 0 < a < 1 is allowed too, and is solved as a cost that is not convex.
+    For treatment, 0 < a < 1 is allowed too, and is solved as a cost that is not convex.
     """
 
     name = "posynomial"

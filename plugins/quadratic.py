@@ -1,4 +1,4 @@
-"""Antidotes whose price rises steadily."""
+"""Treatment whose price rises steadily."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from epicordon import Amount, Cost, Items, hookimpl
 
 
 class Quadratic(Cost):
-    """The first gain in recovery is nearly free, so antidotes are spread widely."""
+    """The first gain in recovery is nearly free, so treatment is spread widely."""
 
     name = "quadratic"
     resources = ("correction",)

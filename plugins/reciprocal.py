@@ -1,4 +1,4 @@
-"""Antidotes with a ceiling that no money reaches."""
+"""Treatment with a ceiling that no money reaches."""
 
 from typing import Any
 

@@ -15,7 +15,7 @@ CONCAVE = (-0.5, -1.0, -2.0, -4.0, -8.0, -16.0)
 
 
 class Table(Cost):
-    """`points` are [level, cost] pairs: the share that remains, or for antidotes the recovery rate.
+    """`points` are [level, cost] pairs: the share that remains, or for treatment the recovery rate.
 
     `shape: auto` takes a convex fit unless another halves the error and that error matters.
     `shape: linear` fits nothing: it joins the points by straight lines.

@@ -36,7 +36,7 @@ scenarios:
     # cost functions, and `sample` is the one in plugins/sample_cost.py.
     # Limit routes, down to 20% of their traffic. `by: node` makes one decision for each place:
     traffic: {cost: sample, price: 10, floor: 0.2}
-    # Protect people, as masks or a vaccine do, down to 25% of beta:
+    # Protect people, as masks do, down to 25% of beta:
     # prevention: {cost: power, p: 1, price: 0.33, floor: 0.25}
     # Treat cases, up to a recovery rate of 0.3:
     # correction: {cost: linear, price: 100, ceiling: 0.3}
