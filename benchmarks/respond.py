@@ -67,7 +67,7 @@ def find_plan(network: Network, model: dict[str, Any]) -> tuple[float, int]:
     counter = Counter(problem.timelines.values())
     blocks = {name: block_of(each, each.stock, np.ones(1)) for name, each in problem.levers.items()}
     found = Search(counter, blocks, Limits(300), simple_weights(problem)).best_for(BUDGET, [])
-    return float(np.exp(found.value)), int(counter.courses[0].steps.sum())
+    return float(np.exp(found.value)), int(counter.grids[0].steps.sum())
 
 
 def with_ipopt(network: Network, by_doses: bool, steps: int) -> float:

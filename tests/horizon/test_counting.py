@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from epicordon import EpicordonError, solve
-from epicordon.solvers.horizon import course
+from epicordon.solvers.horizon import time_grid
 from epicordon.solvers.horizon.blocks import block_of, dot
 from epicordon.solvers.horizon.bound import Bounds
 from epicordon.solvers.horizon.counter import Counter
@@ -60,7 +60,7 @@ def test_the_gradients_of_the_full_and_the_frozen_model(seed):
 def test_sparse_products_without_a_tape_give_the_same_gradient(monkeypatch):
     problem = problem_of(towns(), **responding(horizon=200, **RESOURCES))
     point = evaluate(*at_random(problem, 0))
-    monkeypatch.setattr(course, "_TAPE_BYTES", 0)
+    monkeypatch.setattr(time_grid, "_TAPE_BYTES", 0)
     monkeypatch.setattr("epicordon.solvers.horizon.system._MOST_DENSE", 0)
     other = evaluate(*at_random(problem, 0))
     apart = {name: x - other.benefits[name] for name, x in point.benefits.items()}

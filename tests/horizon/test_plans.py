@@ -109,6 +109,8 @@ def test_the_ends_of_a_sweep_are_proven():
     assert (nothing.status, nothing.spent, everything.status) == ("optimal", 0, "optimal")
     slope = (nothing.infections - slight.infections) / 1e-4
     assert nothing.marginal_value == pytest.approx(slope, 0.01)
+    tiny = solve(towns(), budget=1e-10, **model)
+    assert (tiny.marginal_value, 1e10 * tiny.spent) == pytest.approx((slope, 1), 0.01)
     assert list(everything.nodes["distancing"]) == [0.7] * 4
     assert everything.marginal_value == 0
     assert solve(towns(), target=nothing.infections * 1.001, **model).spent == 0

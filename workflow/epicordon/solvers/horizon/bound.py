@@ -27,10 +27,10 @@ from epicordon.numerics.minima import least_net_cost
 from epicordon.program.program import Limits
 from epicordon.solvers.horizon.blocks import Block, Blocks, Positions, least_of, spent
 from epicordon.solvers.horizon.counter import Counter, effort_so_far
-from epicordon.solvers.horizon.course import Controls, Course, Run, TooStiffError
 from epicordon.solvers.horizon.descent import descend
 from epicordon.solvers.horizon.objective import Point, controls_of, from_then_on, log_count
 from epicordon.solvers.horizon.step import Step
+from epicordon.solvers.horizon.time_grid import Controls, Run, TimeGrid, TooStiffError
 
 _MOST_ITERATIONS = 40
 
@@ -48,7 +48,7 @@ class Bounds:
 
     def __init__(self, counter: Counter) -> None:
         self.counter = counter
-        self._escaping: dict[tuple[Course, int], list[Floats]] = {}
+        self._escaping: dict[tuple[TimeGrid, int], list[Floats]] = {}
 
     def lowest(
         self, blocks: Blocks, budget: float, plan: Point, limits: Limits, enough: float
@@ -64,6 +64,9 @@ class Bounds:
         if np.isfinite(start.value) and start.value > bound:
             tolerance = max(1e-3 * (plan.value - start.value), 1e-6)
             brief = replace(limits, iterations=min(limits.iterations, _MOST_ITERATIONS))
+            if limits.out_of_time() and all(block.is_simple for block in blocks.values()):
+                # Without a step there are no prices, and hardly a bound. Only rationing is slow.
+                brief = Limits(1)
             found = descend(frozen.evaluate, relaxed, budget, start, brief, tolerance)
             plane = frozen.plane(found.point)
             bound = max(bound, least_on(plane, blocks, budget, found.step))
@@ -74,7 +77,7 @@ class Bounds:
         is_fixed = all(np.array_equal(block.low, block.high) for block in blocks.values())
         if is_fixed:
             controls = controls_of(blocks, least_of(blocks))
-        elif all(_is_monotone(course, blocks) for course in self.counter.courses):
+        elif all(_is_monotone(grid, blocks) for grid in self.counter.grids):
             highest = {
                 name: _protection_range(block)[1] if block.stock else block.natural(block.high)
                 for name, block in blocks.items()
@@ -91,37 +94,37 @@ class Bounds:
 
     def frozen(self, blocks: Blocks, level: float) -> "Frozen":
         """The linear model that counts no more than any plan whose value is at most `level`."""
-        most = np.exp(level) * len(self.counter.courses)
+        most = np.exp(level) * len(self.counter.grids)
         strongest = {n: _protection_range(b)[1] for n, b in blocks.items() if b.stock}
         shares = []
-        for course in self.counter.courses:
-            unprotected = np.exp(-course.protection(strongest))
+        for grid in self.counter.grids:
+            unprotected = np.exp(-grid.protection(strongest))
             with np.errstate(divide="ignore", over="ignore"):
-                left = np.maximum(course.start.susceptible - most / course.weights / unprotected, 0)
-            shares.append(list(map(np.maximum, left, self._left_by_nothing(course))))
+                left = np.maximum(grid.start.susceptible - most / grid.weights / unprotected, 0)
+            shares.append(list(map(np.maximum, left, self._left_by_nothing(grid))))
         return Frozen(self.counter, blocks, shares)
 
-    def _left_by_nothing(self, course: Course) -> list[Floats]:
+    def _left_by_nothing(self, grid: TimeGrid) -> list[Floats]:
         """For each period and step, a floor on every plan's susceptible shares, before protection.
 
         Under networks that change, doing nothing on each term's heaviest network is the worst.
         """
-        key = course, int(course.steps.sum())
+        key = grid, int(grid.steps.sum())
         if key not in self._escaping:
-            none = [np.zeros((steps, 1)) for steps in course.steps]
-            self._escaping[key] = _left_by_the_worst(course) if course.start.immunity else none
+            none = [np.zeros((steps, 1)) for steps in grid.steps]
+            self._escaping[key] = _left_by_the_worst(grid) if grid.start.immunity else none
         return self._escaping[key]
 
 
-def _left_by_the_worst(course: Course) -> list[Floats]:
-    idle = [system.idle for system in dict.fromkeys(course.systems)]
+def _left_by_the_worst(grid: TimeGrid) -> list[Floats]:
+    idle = [system.idle for system in dict.fromkeys(grid.systems)]
     gather = reduce(sp.csr_array.maximum, (rates.gather.copy() for rates in idle))
     spread = reduce(sp.csr_array.maximum, (rates.spread.copy() for rates in idle))
     worst = replace(idle[0], gather=gather, spread=spread)
-    split = math.ceil(course.systems[0].fastest(worst) / course.fastest - 1e-9)
+    split = math.ceil(grid.systems[0].fastest(worst) / grid.fastest - 1e-9)
 
     def left(split: int) -> list[Floats]:
-        run = Run(course, {}, split, rates=[worst] * len(course.systems))
+        run = Run(grid, {}, split, rates=[worst] * len(grid.systems))
         return [shares[split - 1 :: split] for shares in run.susceptible()]
 
     pairs = zip(left(split), left(2 * split), strict=True)
@@ -159,9 +162,9 @@ class Frozen:
                 for name, benefit in self._natural(benefits).items()
             }
 
-        pairs = zip(self.counter.courses, self.shares, strict=True)
+        pairs = zip(self.counter.grids, self.shares, strict=True)
         with np.errstate(all="ignore"):
-            runs = [Run(course, controls, split, shares) for course, shares in pairs]
+            runs = [Run(grid, controls, split, shares) for grid, shares in pairs]
         return Point(positions, runs, chain)
 
     def _natural(self, benefits: Controls) -> Positions:
@@ -256,17 +259,17 @@ def _protection_range(block: Block) -> tuple[Floats, Floats]:
     return low, np.maximum(-np.log1p(-high), low)
 
 
-def _is_monotone(course: Course, blocks: Blocks) -> bool:
+def _is_monotone(grid: TimeGrid, blocks: Blocks) -> bool:
     """Whether no plan can beat a constant one that is at least as strong at all times.
 
     With immunity, the hazard so far rises with the infections so far. Without it, quicker recovery
     or a later stage can add infections, since each frees somebody to be infected again.
     """
-    if len(set(course.systems)) > 1:
+    if len(set(grid.systems)) > 1:
         return False
-    if course.start.immunity:
+    if grid.start.immunity:
         return True
-    return course.start.stages == 1 and not any(
+    return grid.start.stages == 1 and not any(
         block.levers.additive or (block.stock and len(block.low) > 1) for block in blocks.values()
     )
 

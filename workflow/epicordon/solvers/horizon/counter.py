@@ -7,7 +7,7 @@ import numpy as np
 from epicordon.base.arrays import Floats
 from epicordon.program.dynamics import Timeline
 from epicordon.program.effects import Efforts
-from epicordon.solvers.horizon.course import Controls, Course, Run
+from epicordon.solvers.horizon.time_grid import Controls, Run, TimeGrid
 
 # The relative error that the grid may leave in a count. It barely moves the best plan.
 ACCURACY = 1e-4
@@ -24,14 +24,14 @@ class Counter:
     """Counts infections, each times its severity, more quickly than an adaptive integrator."""
 
     def __init__(self, timelines: Iterable[Timeline]) -> None:
-        self.courses = [Course(timeline) for timeline in timelines]
-        self.protecting = self.courses[0].start.protecting
+        self.grids = [TimeGrid(timeline) for timeline in timelines]
+        self.protecting = self.grids[0].start.protecting
         self.refine({})
 
     @property
     def work(self) -> float:
         """What a count takes, in terms × steps. A step's overhead is worth a few thousand terms."""
-        return sum(each.steps.sum() * (len(each.start.infects) + 5000) for each in self.courses)
+        return sum(each.steps.sum() * (len(each.start.infects) + 5000) for each in self.grids)
 
     def infections(self, schedule: Sequence[Efforts]) -> float:
         """The count under the efforts of each period, to about `ACCURACY`."""
@@ -43,7 +43,7 @@ class Counter:
         return self.count(controls)
 
     def count(self, controls: Controls, split: int = 1) -> float:
-        runs = (Run(course, controls, split, taped=False) for course in self.courses)
+        runs = (Run(grid, controls, split, taped=False) for grid in self.grids)
         return float(np.mean([run.count for run in runs]))
 
     def precise(self, controls: Controls) -> tuple[float, float]:
@@ -54,12 +54,12 @@ class Counter:
     def refine(self, controls: Controls, accuracy: float = ACCURACY) -> bool:
         """Shorten the steps until halving them hardly changes this count. True if that took any."""
         changed = False
-        for course in self.courses:
+        for grid in self.grids:
             while True:
-                coarse, fine = (Run(course, controls, split, taped=False).count for split in (1, 2))
+                coarse, fine = (Run(grid, controls, split, taped=False).count for split in (1, 2))
                 error = abs(coarse - fine) / max(abs(fine), 1e-300)
                 if error <= accuracy:
                     break
                 factor = np.clip(np.nan_to_num(1.5 * error / accuracy, nan=np.inf) ** 0.25, 1.2, 3)
-                course.steps, changed = course.checked(np.ceil(factor * course.steps)), True
+                grid.steps, changed = grid.checked(np.ceil(factor * grid.steps)), True
         return changed

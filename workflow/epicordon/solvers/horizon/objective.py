@@ -9,7 +9,7 @@ import numpy as np
 from epicordon.base.arrays import Floats
 from epicordon.solvers.horizon.blocks import Blocks, Positions
 from epicordon.solvers.horizon.counter import Counter, effort_so_far
-from epicordon.solvers.horizon.course import Controls, Run
+from epicordon.solvers.horizon.time_grid import Controls, Run
 
 
 def log_count(count: float) -> float:
@@ -65,5 +65,5 @@ def evaluate(counter: Counter, blocks: Blocks, positions: Positions, taped: bool
             by_position[name] = from_then_on(benefit) if block.stock else benefit
         return by_position
 
-    runs = [Run(course, controls, taped=taped) for course in counter.courses]
+    runs = [Run(grid, controls, taped=taped) for grid in counter.grids]
     return Point(positions, runs, chain)

@@ -125,9 +125,12 @@ def _over_time(block: Block, constant: Floats) -> Floats:
 
 
 def _price(blocks: Blocks, money: float, found: Descent) -> float:
-    """With no money to spare, every high price fits, and the best first purchase sets it."""
+    """The descent's price. Where it has none, the best next purchase sets it: with no money to
+    spare every high price fits, and the time may end before the first step."""
     is_discrete = any(block.levers.discrete for block in blocks.values())
-    if is_discrete or money > spent(blocks, least_of(blocks)) * (1 + 1e-12):
+    is_spent = spent(blocks, found.point.positions) >= money * (1 - 1e-6)
+    is_unpriced = found.ending == "time" and is_spent and not found.step.price
+    if is_discrete or not (is_unpriced or money <= spent(blocks, least_of(blocks)) * (1 + 1e-12)):
         return found.step.price
     best = 0.0
     for name, block in blocks.items():

@@ -121,7 +121,7 @@ class Search:
     def _may_be_rugged(self, best: Descent) -> bool:
         """Local minima come from costs that are not convex, from protection, whose returns grow,
         and from epidemics that use up their susceptible people."""
-        at_stake = np.mean([c.weights @ c.start.susceptible for c in self.counter.courses])
+        at_stake = np.mean([c.weights @ c.start.susceptible for c in self.counter.grids])
         is_small = sum(block.low.size for block in self.blocks.values()) <= 30
         is_convex = all(block.shape == "convex" for block in self.blocks.values())
         return is_small or not is_convex or best.value > log_count(0.02 * at_stake)

@@ -18,7 +18,7 @@ from epicordon.solvers.horizon.blocks import ROUNDING, Blocks, Positions, least_
 from epicordon.solvers.horizon.rationing import ration
 from epicordon.solvers.horizon.response import Response
 
-# Money is never quite free: all of it is worth this much value. So idle levers are given back.
+# The value of what everything costs. Money is never quite free, so idle levers are given back.
 _WORTH_OF_ALL = 1e-9
 _LEAST_GAP = 1e-9
 _HIGHEST_PRICE = 1e100
@@ -59,8 +59,8 @@ def best_step(
     responses = {
         n: Response(block, start[n], benefits[n], stiffness[n]) for n, block in blocks.items()
     }
-    money = min(budget, sum(block.everything for block in blocks.values()))
-    lowest = _WORTH_OF_ALL / money if money > 0 else 1e-100
+    everything = sum(block.everything for block in blocks.values())
+    lowest = _WORTH_OF_ALL / everything if everything > 0 else 1e-100
 
     def alone(name: str, price: float) -> Step:
         return Step({name: responses[name].at(price)}, price)
@@ -81,7 +81,7 @@ def best_step(
             positions[name], surcharge = own.positions[name], own.price - price
             if not block.holds(positions[name]):
                 # With the budget among its own limits, a lone block needs no search for a price.
-                wanted, in_use = responses[name].unlimited(price), start[name].any(axis=0)
+                wanted, in_use = responses[name].unlimited(price), start[name].sum(axis=0) > 0
                 positions[name], surcharge, supply_prices[name] = ration(
                     block, min(block.cap, budget), wanted, stiffness[name], in_use
                 )
@@ -92,7 +92,9 @@ def best_step(
         return Step(positions, price + extra, cap_prices, supply_prices)
 
     typical = guess.price or _mean_price(responses.values())
-    step = _affordable(blocks, together, budget, lowest, typical if budget <= money else 0.0, gap)
+    step = _affordable(
+        blocks, together, budget, lowest, typical if budget <= everything else 0.0, gap
+    )
     is_slack = spent(blocks, step.positions) < budget * (1 - 1e-6) and step.price < 1e3 * lowest
     return replace(step, price=0.0) if is_slack or budget == np.inf else step
 
@@ -140,7 +142,9 @@ def _affordable(
         other, latest, factor = latest, offer(price), min(factor**3, 1e10)
     under, over = (latest, other) if fits(latest) else (other, latest)
     for attempt in range(100):
-        if (under.price - over.price) * min(over.excess, -under.excess) <= max(gap, _LEAST_GAP):
+        unclaimed = (under.price - over.price) * min(over.excess, -under.excess)
+        # The second limit gets the price right also where the money is worth next to nothing.
+        if unclaimed <= min(max(gap, _LEAST_GAP), 1e-4 * over.price * money):
             break
         price = math.sqrt(under.price * over.price)
         if under.price < 2 * over.price and attempt % 4 < 3 and latest.excess != other.excess:

@@ -35,7 +35,7 @@ class TooStiffError(EpicordonError):
         )
 
 
-class Course:
+class TimeGrid:
     """A timeline, laid out on a grid of times."""
 
     def __init__(self, timeline: Timeline) -> None:
@@ -85,23 +85,23 @@ class Run:
 
     def __init__(
         self,
-        course: Course,
+        grid: TimeGrid,
         controls: Controls,
         split: int = 1,
         frozen: Sequence[Floats] | None = None,
         rates: Sequence[Rates] | None = None,
         taped: bool = True,
     ) -> None:
-        self.course, self.controls, self.count = course, controls, 0.0
-        rates = rates or list(course.rates(controls))
-        protection = course.protection(controls)
+        self.grid, self.controls, self.count = grid, controls, 0.0
+        rates = rates or list(grid.rates(controls))
+        protection = grid.protection(controls)
         self._spared = np.exp(-np.diff(protection, axis=0, prepend=0))
         self._legs: list[list[tuple[Leg, Floats, Tape | None]]] = []
-        nodes, room = len(course.weights), _TAPE_BYTES * taped
-        state = np.zeros(course.systems[0].staged + nodes)
-        state[:nodes], state[-nodes:] = course.start.infected, course.start.susceptible
+        nodes, room = len(grid.weights), _TAPE_BYTES * taped
+        state = np.zeros(grid.systems[0].staged + nodes)
+        state[:nodes], state[-nodes:] = grid.start.infected, grid.start.susceptible
         for period, parts in enumerate(split * self._parts(rates)):
-            steps, shares = course.steps[period] * parts, None
+            steps, shares = grid.steps[period] * parts, None
             if frozen is not None:
                 shares = frozen[period] * np.exp(-protection[period])
             state = np.append(state[:-nodes], state[-nodes:] * self._spared[period])
@@ -109,11 +109,11 @@ class Run:
             for first in range(0, steps, _LEG_STEPS):
                 within = np.arange(first, min(first + _LEG_STEPS, steps))
                 leg = Leg(
-                    course.systems[period],
+                    grid.systems[period],
                     rates[period],
-                    course.lengths[period] / steps,
+                    grid.lengths[period] / steps,
                     len(within),
-                    course.weights,
+                    grid.weights,
                     None if shares is None else shares[within // parts],
                 )
                 tape = leg.forward(state)
@@ -123,11 +123,11 @@ class Run:
 
     def _parts(self, rates: Sequence[Rates]) -> Indices:
         """The further cuts that each period's steps need where the plan speeds the outflow."""
-        course = self.course
-        pairs = zip(rates, course.systems, strict=True)
+        grid = self.grid
+        pairs = zip(rates, grid.systems, strict=True)
         added = np.array([(own.outflow - system.idle.outflow).max() for own, system in pairs])
-        parts = np.floor(added * course.lengths / course.steps / 0.75) + 1
-        return course.checked(parts * course.steps, added.max()) // course.steps
+        parts = np.floor(added * grid.lengths / grid.steps / 0.75) + 1
+        return grid.checked(parts * grid.steps, added.max()) // grid.steps
 
     def susceptible(self) -> Iterator[Floats]:
         """For each period, steps × nodes: the susceptible shares at the end of each step."""
@@ -140,11 +140,11 @@ class Run:
 
     def benefits(self) -> Controls:
         """How fast the count falls with each of the controls."""
-        course, nodes = self.course, len(self.course.weights)
+        grid, nodes = self.grid, len(self.grid.weights)
         benefits = {name: np.zeros(x.shape) for name, x in self.controls.items()}
         by_protection = np.zeros((len(self._legs), nodes))
-        held = [name for name in benefits if name not in course.covered]
-        adjoint = np.zeros(course.systems[0].staged + nodes)
+        held = [name for name in benefits if name not in grid.covered]
+        adjoint = np.zeros(grid.systems[0].staged + nodes)
         for period, legs in reversed(list(enumerate(self._legs))):
             for leg, state, kept in reversed(legs):
                 tape = kept or leg.forward(state)
@@ -161,6 +161,6 @@ class Run:
             by_protection[:period][-1:] -= by_jump
             adjoint[-nodes:] *= self._spared[period]
         for name in benefits.keys() - held:
-            gained = by_protection @ course.covered[name]
+            gained = by_protection @ grid.covered[name]
             benefits[name] += gained if len(benefits[name]) > 1 else gained.sum(axis=0)
         return benefits
