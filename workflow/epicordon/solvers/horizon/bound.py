@@ -1,8 +1,8 @@
 """A lower bound on the count of every affordable plan.
 
-**The frozen model.** A plan whose count is at most U infects at most U people of any one node, and
-with immunity it leaves each node at least the share that doing nothing leaves at the same time.
-With its susceptible shares frozen at those floors the model is linear and counts fewer infections.
+**The frozen model.** A plan whose count is at most U infects at most U people of any one node. With
+immunity, it also uses up no node's susceptible people faster than doing nothing would. With its
+susceptible shares frozen at those floors, the model is linear and counts fewer infections.
 Its count is a sum over chains of infection, each the exponential of an affine function of the
 controls, so its logarithm is convex and lies above any tangent plane. Prices on the limits then
 split the least of that plane into one minimum for each lever. The descent only suggests the plane
