@@ -15,7 +15,11 @@ from epicordon.solvers.search.pinned import pinned_answer, row_floors
 
 
 def prepare(
-    problem: Problem, budget: float | None, target: float | None, limits: Limits
+    problem: Problem,
+    budget: float | None,
+    target: float | None,
+    limits: Limits,
+    branching: bool = True,
 ) -> Decision:
     """The best plan for the budget, or the cheapest for the target."""
     objective, backend = problem.objective, backend_for(problem.model.solver)
@@ -23,7 +27,7 @@ def prepare(
     program = problem.program(
         problem.model.objective, math.inf if budget is None else budget, value
     )
-    search = Search(program, problem.levers, backend, limits)
+    search = Search(program, problem.levers, backend, limits, branching)
     answer = pinned_answer(search) or best_answer(search)
     found = answer.candidate
     status, remark = _verdict(problem, program, answer, target)

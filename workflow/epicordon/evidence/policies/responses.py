@@ -54,7 +54,8 @@ def lowest_r(problem: Problem, budget: float, limits: Limits) -> tuple[Schedule,
     periods = len(problem.period_ends)
     model = problem.model.model_copy(update={"objective": "reproduction"})
     at_once = {name: _all_at_once(levers, periods) for name, levers in problem.levers.items()}
-    decision = prepare(replace(problem, model=model, levers=at_once), budget, None, limits)
+    preparing = replace(problem, model=model, levers=at_once)
+    decision = prepare(preparing, budget, None, limits, branching=False)
     rows = {}
     for name, effort in decision.schedule[0].items():
         levers = problem.levers[name]

@@ -58,7 +58,7 @@ def _iterates(program: Program) -> Iterator[tuple[Callable[[Program], Solution],
     for long in (True, False):
         if not long:
             log.info("The solver stalled, and starts again with short steps.")
-        solver, levers = LinearSolver(prefer_exact=not long), WorkingSet(program, screen=long)
+        solver, levers = LinearSolver(), WorkingSet(program, screen=long)
         with np.errstate(all="ignore"):
             point = levers.start()
         milestone, idle = np.inf, 0

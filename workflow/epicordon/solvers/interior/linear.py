@@ -21,18 +21,15 @@ _WEAK_TERMS = (1e-2, 1e-3, 1e-4, 0.0)
 class LinearSolver:
     """Dense LU for a small system. Otherwise BiCGStab, with fuller factors each time it stalls."""
 
-    def __init__(self, prefer_exact: bool = False) -> None:
+    def __init__(self) -> None:
         self._factors: Factors | None = None
         self._fuller = [SparseLDL(weak) for weak in _WEAK_TERMS]
-        self._prefer_exact = prefer_exact
 
     def prepare(self, system: ReducedSystem) -> None:
         self._matrix, self._border_scale = Matrix(system), system.border_scale
         if self._factors is None:
             small = len(self._matrix.scale) <= _DENSE_UNKNOWNS
             self._factors = DenseLU() if small else BlockDiagonal()
-            while self._prefer_exact and not small and self._escalate():
-                pass
         self._factorise()
 
     def solve(self, right: Floats, border_right: Floats, roughly: bool) -> tuple[Floats, Floats]:

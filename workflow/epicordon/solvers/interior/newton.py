@@ -26,6 +26,9 @@ from epicordon.solvers.interior.structure import Role
 # no curvature or all efforts are at their bounds, and do not move the optimum.
 _LEAST_STIFFNESS = 1e-8
 _LEAST_SLACKNESS = 1e-10
+# A row's residual alone may ask for its π to change by at most this factor. The damping that this
+# takes fades with the residual.
+_MOST_CHANGE = 20.0
 _OF_ROWS: tuple[Role, ...] = ("row", "drain")
 
 
@@ -83,6 +86,7 @@ class Newton:
         scale = point.inflow + 1e-3 * weights * layout.row_unit
         self._row_compliance = self._compliance_of("row", stiffness, scale)
         self._drain_compliance = self._compliance_of("drain", stiffness, weights**2 / scale)
+        slackness += np.abs(weights * point.row_room - point.products[layout.rows]) / _MOST_CHANGE
         self._acts_on_rows = not layout.private.keys().isdisjoint(_OF_ROWS)
         self._nothing = np.zeros(pattern.size)
         coupled = pattern.inflow(coupling)

@@ -45,6 +45,8 @@ class Search:
     levers: Blocks
     backend: Backend
     limits: Limits
+    branching: bool = True
+    """Whether a gap that a cost leaves is worth narrowing by branch and bound."""
     best: Candidate | None = None
     notes: dict[str, None] = field(default_factory=dict)
     """An ordered set."""
@@ -120,11 +122,11 @@ class Search:
         program, levers, target = self.program, self.levers, self.program.target
         assert target is not None
         first = latest = assess(program, levers, affordable(levers, efforts, np.inf, False), start)
-        for attempt in range(8):
+        for attempt in range(9):
             miss = latest.value - target
             if miss <= 0:
                 return latest
-            extra = 2.0 ** (attempt + 1) * miss / max(price, self.program.tie_price)
+            extra = 1.1 * 2.0**attempt * miss / max(price, self.program.tie_price)
             if extra > latest.spent + 1e-3 * self.program.most_money:
                 break
             money = latest.spent * (1 + 1e-12) + extra

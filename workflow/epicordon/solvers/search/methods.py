@@ -72,7 +72,14 @@ def _by_method(search: Search, thorough: bool) -> Answer:
         return solve_nonconvex(search, thorough=False)
     from epicordon.solvers.search.reciprocal import solve_reciprocal
 
-    return solve_reciprocal(search) or solve_nonconvex(search)
+    first = solve_reciprocal(search)
+    if first is None:
+        return solve_nonconvex(search)
+    if search.meets(first.lower_bound) or search.limits.out_of_time():
+        return first
+    # A bound for more money holds for less, so the first still holds for any better plan.
+    second = solve_nonconvex(search)
+    return replace(second, lower_bound=max(first.lower_bound, second.lower_bound))
 
 
 def _without_spending(search: Search) -> Answer:

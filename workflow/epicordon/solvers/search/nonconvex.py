@@ -55,7 +55,8 @@ def solve_nonconvex(search: Search, thorough: bool = True) -> Answer:
     efforts = sum(len(block.low) for block in search.program.blocks.values())
     if not thorough:
         return _Tree(search, _FEW_DESCENTS).grow(0)
-    return _Tree(search, _MOST_DESCENTS).grow(min(_MOST_SPLITS, _SPLITTING_WORK // efforts))
+    splits = min(_MOST_SPLITS, _SPLITTING_WORK // efforts) if search.branching else 0
+    return _Tree(search, _MOST_DESCENTS).grow(splits)
 
 
 def _under_envelopes(search: Search, program: Program) -> Iterator[_Relaxed]:
@@ -69,7 +70,7 @@ def _under_envelopes(search: Search, program: Program) -> Iterator[_Relaxed]:
 
 def _descend(search: Search, candidate: Candidate) -> Iterator[tuple[Candidate, Solution]]:
     """Solve with each cost replaced by its tangent at the plan, until that stops helping."""
-    program = search.program
+    program, least_gain = search.program, 1e-7 if search.branching else 1e-4
     for descent in count():
         if _out_of_time(search):
             return
@@ -84,7 +85,7 @@ def _descend(search: Search, candidate: Candidate) -> Iterator[tuple[Candidate, 
         yield latest, local.solution
         log.debug("descent %d: value %.9g", descent + 1, latest.value)
         price = local.solution.budget_price if program.target is None else program.tie_price
-        if search.score(candidate) - search.score(latest) <= 1e-7 * price * latest.spent:
+        if search.score(candidate) - search.score(latest) <= least_gain * price * latest.spent:
             return
         candidate = latest
 

@@ -17,7 +17,7 @@ _PATIENCE = 3
 
 
 def solve_reciprocal(search: Search) -> Answer | None:
-    """The proven optimum, or None. The best plan that was found stays with the search."""
+    """The best plan found, with its bound. None if the program is not of this kind."""
     program = search.program
     if (cells := cells_of(program)) is None:
         return None
@@ -36,8 +36,10 @@ def solve_reciprocal(search: Search) -> Answer | None:
         gained = gap < narrowest or search.score(search.best) < previous
         narrowest, previous = min(gap, narrowest), search.score(search.best)
         idle = 0 if gained else idle + 1
-        if idle > _PATIENCE or search.limits.out_of_time():
+        if search.limits.out_of_time():
+            search.notes["The time limit stopped the search."] = None
             break
-    if search.best is None or not search.meets(bound):
-        return None
+        if idle > _PATIENCE:
+            break
+    assert search.best is not None
     return Answer(search.best, bound, program.marginal_value(solution), tuple(search.notes))
