@@ -203,3 +203,36 @@ def test_direction_can_be_set(read):
 def test_columns_with_unlike_ids_get_a_warning(read):
     warnings = read("from,to,n\n1,A,5\n2,B,5\n3,A,1\n").warnings
     assert "same ids" in warnings and "directed: false" not in warnings
+
+
+def test_a_travel_time_is_not_the_weight_for_having_flow_in_its_name(read, refusal):
+    links = "from,to,capacity,free_flow_time\nA,B,5,2.5\nB,A,7,3.5\n"
+    message = refusal(links)
+    assert "which column is the weight" in message and "'capacity'" in message
+    assert read(links, columns={"weight": "capacity"}).edges == BOTH
+    assert read("from,to,contacts_duration\nA,B,5\nB,A,7\n").edges == BOTH
+
+
+def test_serial_numbers_are_not_the_weight_for_being_called_number(read, refusal):
+    serials = np.random.default_rng(0).permutation(200)[:60] + 130_000_000
+    rows = [f"{serial},{'AB'[i % 2]},{'BA'[i % 2]},classic" for i, serial in enumerate(serials)]
+    hires = "\n".join(["Number,from,to,model", *rows])
+    assert "holds serial numbers" in refusal(hires)
+    assert read(hires, count_rows=True).edges == {("A", "B"): 30, ("B", "A"): 30}
+
+
+def test_a_column_ruled_out_by_its_heading_alone_is_still_listed(refusal):
+    message = refusal("from,to,All categories: Sex,Male,Female\nA,B,5,2,3\nB,A,7,6,1\n")
+    assert "Less likely are:\n  - 'All categories: Sex'" in message
+
+
+def test_a_question_about_ends_says_that_an_id_may_have_parts(refusal):
+    header = "home_state,home_county,work_state,work_county,workers"
+    assert "give a list" in refusal(f"{header}\n01,001,13,003,5\n13,003,01,001,7\n")
+
+
+def test_small_codes_beside_a_large_total_are_named_with_it(read):
+    rows = [f"{a},{b},{ord(a) + ord(b)}" for a in "ABCD" for b in "ABCD" if a != b]
+    rows += [f"{a},{code},{moves}" for a in "ABCD" for code, moves in (("T96", 400), ("F98", 2))]
+    warnings = read("\n".join(["from,to,migrants", *rows])).warnings
+    assert "'T96'" in warnings and "'F98'" in warnings

@@ -113,3 +113,10 @@ def test_a_faulty_matrix_is_refused(refusal, text, parts):
     message = refusal(text)
     assert message.startswith("flows.csv")
     assert [part for part in parts if part not in message] == []
+
+
+def test_three_age_groups_of_bare_rates_are_not_an_edge_list(read, refusal):
+    rates = "5.1 2.2 1.4\n2.2 7.1 3.9\n1.4 3.9 4.8\n"
+    assert "`labels: position`" in refusal(rates)
+    assert read(rates, labels="position").edges["2", "3"] == 3.9
+    assert read("1.1 1.2 5.5\n1.2 1.3 7.5\n1.3 1.1 2.5\n").edges["1.2", "1.3"] == 7.5

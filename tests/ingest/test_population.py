@@ -85,3 +85,10 @@ def test_numbers_that_only_overlap_are_not_ids(refusal, nodes, part):
 def test_numbers_that_match_one_to_one_are_ids_without_a_rival(read):
     nodes = "town,bezirk,pop\nW,2,60\nX,1,50\nY,4,80\nZ,3,70\n"
     assert read(NUMBERED, nodes=nodes).network.nodes["population"].tolist() == [50, 60, 70, 80]
+
+
+def test_populations_that_may_be_in_thousands_get_a_warning(read):
+    flows, people = "from,to,trips\nA,B,5\nB,A,7\n", "code,PopTotal\nA,8907.777\nB,11561.717\n"
+    assert "may count thousands" in read(flows, nodes=people).warnings
+    assert not read(flows, nodes=people, columns={"population": "PopTotal"}).warnings
+    assert not read(flows, nodes="code,PopTotal\nA,8907.77712\nB,11561.71734\n").warnings

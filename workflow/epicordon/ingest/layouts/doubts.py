@@ -51,7 +51,9 @@ def _warn_of_catch_alls(rows: EdgeRows, sends: Mask, receives: Mask, summary: Su
         nodes = np.flatnonzero(one_sided)
         partners = np.bincount(ends, minlength=len(sends))[nodes]
         share = np.bincount(ends, rows.weights, len(sends))[nodes] / rows.weights.sum()
-        large = (partners >= max(3, 0.8 * opposite.sum())) & (share >= 0.1)
+        faces_all = partners >= max(3, 0.8 * opposite.sum())
+        # Beside one large total, the small codes of the same shape are no places either.
+        large = faces_all & (share[faces_all] >= 0.1).any()
         suspects += [
             node
             for node, is_large in zip(rows.ids.take(nodes).to_pylist(), large, strict=True)

@@ -34,7 +34,8 @@ def by_position(table: Table, options: NetworkOptions) -> tuple[Table, str] | No
             require_square((len(table), size))
         return None
     if not is_asked:
-        if size > 3 or all(not column[i].strip("0.") for i, column in enumerate(columns)):
+        has_empty_diagonal = all(not column[i].strip("0.") for i, column in enumerate(columns))
+        if size > 3 or has_empty_diagonal or _starts_with_fractions(table):
             raise EpicordonError(
                 "this looks like a matrix without labels for its rows. Add `labels: position` to "
                 "number its rows and columns from 1. If it is an edge list, name its ends as "
@@ -51,6 +52,12 @@ def by_position(table: Table, options: NetworkOptions) -> tuple[Table, str] | No
         order=numbers,
     )
     return numbered, _CORNER
+
+
+def _starts_with_fractions(table: Table) -> bool:
+    """Whether the first two columns hold rates, and not ids such as 1.1 that both of them use."""
+    clues, ends = Clues(table), table.names[:2]
+    return not any(map(clues.may_hold_ids, ends)) and clues.overlap(*ends) < 0.5
 
 
 def by_node_headings(table: Table, options: NetworkOptions) -> Table | None:

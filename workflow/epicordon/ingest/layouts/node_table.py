@@ -90,6 +90,8 @@ def join_nodes(
         values["population"] = _added_up(parts, people)
     frame = pa.table(values).to_pandas() if values else pd.DataFrame(index=range(len(table)))
     frame = _one_row_a_node(frame, node_of_row, keys, table).reindex(range(len(ids)))
+    if people and not columns.population:
+        _warn_of_thousands(frame["population"], people[0], table)
     return Joined(frame, _report_unmatched(ids, keys, table))
 
 
@@ -132,6 +134,21 @@ def _population_columns(table: Table, labels: list[str], key: str) -> list[str]:
             "column as `columns.population`.",
         )
     return []
+
+
+def _warn_of_thousands(people: pd.Series, name: str, table: Table) -> None:
+    """Whole people counted in thousands have three decimals. Modelled estimates have more."""
+    if not pd.api.types.is_float_dtype(people):
+        return
+    known = people.dropna().to_numpy()
+    is_whole = known == np.rint(known)
+    if 2 * is_whole.sum() < len(known) and np.array_equal(known, known.round(3)):
+        table.summary.warn(
+            "population",
+            f"{name!r} has fractions, such as {known[~is_whole][0]:.10g}, so it may count "
+            "thousands or shares. Populations must count people. `columns.population` confirms "
+            "that it does.",
+        )
 
 
 def _added_up(parts: list[Floats | pa.ChunkedArray], names: list[str]) -> Floats | pa.ChunkedArray:

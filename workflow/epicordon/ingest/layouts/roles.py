@@ -12,7 +12,14 @@ from epicordon.base.errors import EpicordonError
 from epicordon.ingest.faults import lines_to_add
 from epicordon.ingest.tables.clues import Clues, Objection
 from epicordon.ingest.tables.table import Table
-from epicordon.ingest.tables.vocabulary import end_pairs, sides_of, squeezed, weight_names
+from epicordon.ingest.tables.vocabulary import (
+    end_pairs,
+    names_a_journey_measure,
+    names_traffic,
+    sides_of,
+    squeezed,
+    weight_names,
+)
 from epicordon.settings.network import NetworkOptions
 
 # A publisher's name, the headings that give it away, and its source, target and weight.
@@ -158,6 +165,8 @@ def _ask_for_ends(
         raise EpicordonError(f"{doubt} The columns are:{_listed(clues, table.names)}\n{cure}")
     shown = "".join(f"\n  - {clues.shown(s)} and {clues.shown(t)}" for s, t in pairs[:_SHOWN])
     (source, target), *rivals = pairs
+    if rivals and table.has_header:
+        cure += " If an id has parts, such as a state's code and a county's, give a list of them."
     # Headings that name no side leave the direction open.
     if not rivals and (not table.has_header or len(set(sides_of(source, target))) > 1):
         columns = {"source": table.label(source), "target": table.label(target)}
@@ -211,17 +220,26 @@ def _weight_candidates(clues: Clues, ends: Pair, free: list[str]) -> _Weights:
     named = weight_names(others) if table.has_header else []
     if len(named) == 1 and (len(others) == 1 or squeezed(named[0]) == "weight"):
         return _Weights(named, {})
-    if own := [name for name in named if not clues.describes_an_end(name, *ends)]:
+    # A heading such as "Number" may count travellers, or number the trips.
+    serials = {
+        name: Objection("holds serial numbers", True)
+        for name in named
+        if not names_traffic(name) and clues.holds_serial_numbers(name)
+    }
+    named = [name for name in named if name not in serials]
+    own = [name for name in named if not clues.describes_an_end(name, *ends)]
+    if not all(map(names_a_journey_measure, own)):
         return _Weights(own, {})
     verdicts = {
-        name: clues.objection(name, *ends)
+        name: clues.objection(name, *ends) or serials.get(name)
         for name in others
         if name in named or re.search(r"\d|^$|^#", "".join(table.sample(name)))
         if not (table.is_graph and squeezed(name) in ("id", "key", "label", "edgeid"))
     }
     objections = {name: found for name, found in verdicts.items() if found}
     # Shares of each source's traffic may be equal, so a usual name stays in the running.
-    return _Weights([*named, *(name for name in verdicts if name not in objections)], objections)
+    unnamed = [name for name in verdicts if name not in objections and name not in named]
+    return _Weights([*named, *unnamed], objections)
 
 
 def _find_weight(clues: Clues, ends: Pair, free: list[str]) -> tuple[str, ...]:
@@ -235,10 +253,17 @@ def _find_weight(clues: Clues, ends: Pair, free: list[str]) -> tuple[str, ...]:
         return (weight,)
     if found.candidates:
         may_count = not weight_names(found.candidates) and clues.repeats_pairs(*ends)
+        # A heading alone can mislead: "All categories: Sex" heads a total, and not a category.
+        unlikely = [
+            name
+            for name, objection in found.objections.items()
+            if not objection.is_sure and name not in found.candidates and clues.is_numeric(name)
+        ]
+        rest = f"\nLess likely are:{_listed(clues, unlikely)}" if unlikely else ""
         raise EpicordonError(
             "it is not evident which column is the weight. The candidates are:"
-            f"{_listed(clues, found.candidates)}\nName one as `columns.weight`, or a list of "
-            f"those to add up.{f' {_IF_SINGLE_TRIPS}' * may_count}"
+            f"{_listed(clues, found.candidates)}{rest}\nName one as `columns.weight`, or a list "
+            f"of those to add up.{f' {_IF_SINGLE_TRIPS}' * may_count}"
         )
     if not found.objections:
         return ()

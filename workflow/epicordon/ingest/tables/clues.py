@@ -23,6 +23,7 @@ from epicordon.ingest.tables.vocabulary import (
 
 _SPREAD_ROWS = 5000
 _COMPARED_COLUMNS = 60
+_MANY_SERIALS = 50
 _SHARED = 0.3
 """The overlap from which two columns count as sharing their ids."""
 # Seconds and milliseconds since 1970, for the years 1990 to 2040.
@@ -122,6 +123,12 @@ class Clues:
             len(rows.drop_duplicates([end, 2])) == rows[end].nunique() <= pairs - needed
             for end in (0, 1)
         )
+
+    def holds_serial_numbers(self, name: str) -> bool:
+        """Whether many whole numbers all differ and yet lie close together, as counts never do."""
+        values = self._numbers(name)
+        is_unique = len(np.unique(values)) == len(values) >= _MANY_SERIALS
+        return is_unique and not (values % 1).any() and np.ptp(values) < 0.1 * values.min()
 
     def objection(self, name: str, source: str, target: str) -> Objection | None:
         """What speaks against a column as the weight, if anything."""

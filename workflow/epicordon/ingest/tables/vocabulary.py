@@ -58,9 +58,9 @@ _UNIT_WORDS = _set("unit units uom measure measures meas metric indicator variab
 _CATEGORY_WORDS = _set(
     "sex gender age mode purpose class category group type kind status level segment relation layer"
 )
-_MEASURE_WORDS = _set(
-    "distance dist km miles length duration seconds minutes fare speed toll error se cv sd "
-    "lat latitude lon lng long longitude x y pop population area"
+_JOURNEY_MEASURES = _set("distance dist km miles length duration seconds minutes fare speed toll")
+_MEASURE_WORDS = _JOURNEY_MEASURES | _set(
+    "error se cv sd lat latitude lon lng long longitude x y pop population area"
 )
 _ID_WORDS = _set(
     "id code ref reference no nr key index idx fips geoid iata icao taz zone node zip ags nuts iso"
@@ -205,6 +205,15 @@ def names_no_traffic(name: str) -> bool:
     return _has_word(name, frozenset().union(*kinds) - {"share", "rate", "percent", "pct"})
 
 
+def names_traffic(name: str) -> bool:
+    return not _WEIGHT_WORDS.isdisjoint(words(name))
+
+
+def names_a_journey_measure(name: str) -> bool:
+    """Whether a heading's last word makes it a time or a length, as in free_flow_time."""
+    return not (_JOURNEY_MEASURES | {"time"}).isdisjoint(words(name)[-1:])
+
+
 def weight_names(names: Sequence[str]) -> list[str]:
     """The headings that may be an edge's weight. One called `weight` has no rival."""
     if plain := [name for name in names if squeezed(name) == "weight"]:
@@ -214,7 +223,7 @@ def weight_names(names: Sequence[str]) -> list[str]:
         for name in names
         if squeezed(name) in _WEIGHT_NAMES
         or (
-            _WEIGHT_WORDS.intersection(words(name))
+            names_traffic(name)
             and _NOT_A_WEIGHT.isdisjoint(words(name))
             and not _is_ratio(words(name))
         )
