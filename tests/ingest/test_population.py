@@ -92,3 +92,11 @@ def test_populations_that_may_be_in_thousands_get_a_warning(read):
     assert "may count thousands" in read(flows, nodes=people).warnings
     assert not read(flows, nodes=people, columns={"population": "PopTotal"}).warnings
     assert not read(flows, nodes="code,PopTotal\nA,8907.77712\nB,11561.71734\n").warnings
+
+
+def test_ids_that_were_stored_as_decimals_match_as_numbers(read):
+    flows = "from,to,trips\n01001,01030,5\n01030,01001,7\n"
+    people = "FIPS,Population\n1030.0,900\n1001.0,1200\n"
+    assert "add `ids: number`" in read(flows, nodes=people).warnings
+    nodes = read(flows, nodes=people, ids="number").network.nodes
+    assert nodes[["node", "population"]].to_numpy().tolist() == [["1001", 1200], ["1030", 900]]

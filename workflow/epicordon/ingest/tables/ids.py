@@ -41,8 +41,8 @@ def encode(column: pa.ChunkedArray, kind: str = "text") -> tuple[pa.Array, Codes
 
 
 def without_zeros(ids: pa.Array) -> pa.Array:
-    """The ids, without the zeros in front of those that are all digits."""
-    return pc.replace_substring_regex(ids, r"^0+(\d+)$", r"\1")
+    """The ids, with those that are whole numbers written plainly: 007 and 7.0 become 7."""
+    return pc.replace_substring_regex(ids, r"^0*(\d+)(?:\.0+)?$", r"\1")
 
 
 def as_read(ids: Iterable[str], kind: str) -> list[str]:
