@@ -1,4 +1,4 @@
-"""What a disease plugin gives: stages, how infectious each is, and the rates between them."""
+"""A disease as data: the stages through which an infected person passes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field

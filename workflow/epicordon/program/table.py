@@ -1,6 +1,6 @@
 """The table of terms, to which every model compiles.
 
-In the efforts x and the log-vector y, row i is
+With x for the efforts, and y for the logarithm of a positive vector, row i says
 
     Σ_e c_e exp(y_column(e) − y_i − (A x)_e − divided_i · t) − outflow_i − (D x)_i ≤ mass_i · t
 

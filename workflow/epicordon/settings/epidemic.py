@@ -49,8 +49,8 @@ class DiseaseSettings(Plugged):
     model: str = "sis"
     """`sis`, `sir`, `seir`, `seair` or a plugin's. `epicordon plugins` lists their parameters."""
     r0: Positive | None = None
-    """A number scales `beta` so that the uncontrolled network, with nobody immune, has this R.
-    Under `visits`, a column gives each place the R₀ that it would have alone."""
+    """A number scales `beta` until R has this value with no plan and no immunity. Under `visits`,
+    a column holds each place's own R₀, as if nobody travelled."""
     infectious_period: Positive | None = None
     """The mean time for which a case with symptoms is infectious. Give this or `delta`."""
     immune: Share = 0.0

@@ -42,8 +42,8 @@ class Resource(Settings):
     group: Column | None = None
     """Nodes with one value in this column share a lever. Routes inside a group are not cut."""
     levels: Annotated[tuple[_Level, ...], Field(min_length=1)] | None = None
-    """A lever is untouched or at one of these: shares that remain, recovery rates for correction,
-    or coverages for vaccination. One level means all or nothing."""
+    """The only settings, apart from doing nothing: shares that remain, recovery rates for
+    correction, or coverages for vaccination. Give one for a yes-or-no choice."""
     at_most: Annotated[int, Field(ge=0), NOT_A_FLAG] | None = None
     """The most levers of this resource that a plan may touch, in each period."""
     fixed_cost: NonNegative = 0.0
@@ -103,7 +103,7 @@ class Traffic(Cut):
 
     by: Literal["route", "pair", "source", "target", "node"] = "route"
     """What one lever moves: a route, both ways of it, or all routes out of, into or at a node.
-    Under `node`, a route keeps the product of its two ends' shares."""
+    Under `node`, the shares at a route's two ends multiply."""
     protect_routes: Routes = ()
     """Routes never cut: a list of `[source, target]`, one way each, or a true/false edge column."""
     self_loops: bool = False
