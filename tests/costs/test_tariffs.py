@@ -21,11 +21,11 @@ class Step(Cost):
     at: float
 
     def cost(self, level, items):
-        def jump(z):
-            return 0.2 * (z - self.at) / np.sqrt((z - self.at) ** 2 + 1e-9)
+        def jump(past):
+            return 0.2 * past * (past**2 + 1e-9) ** -0.5
 
-        z = np.log(items.uncontrolled / level)
-        return np.expm1(z) + jump(z) - jump(0.0)
+        effort = np.log(items.uncontrolled / level)
+        return np.expm1(effort) + jump(effort - self.at) - jump(-self.at)
 
 @hookimpl
 def epicordon_costs():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from epicordon import EpicordonError
+from epicordon.base.errors import UndecidedTarget
 from epicordon.evidence.policies import threshold
 from epicordon.evidence.policies.comparison import compare
 from epicordon.evidence.policies.threshold import threshold_costs
@@ -119,6 +120,14 @@ def test_a_policy_that_beats_an_unproven_plan_is_reported():
     assert compare(problem, sweep).notes == []
     (note,) = compare(problem, sweep.assign(status="feasible", growth_rate=0.2)).notes
     assert "beats the plan budget-10" in note
+
+
+def test_a_threshold_that_is_neither_met_nor_ruled_out_is_no_failure():
+    problem = problem_of(random_network(0), traffic=TRAFFIC)
+    with patch.object(threshold, "solve_problem", side_effect=UndecidedTarget("One may exist.")):
+        findings = costs_of(problem)
+    assert (findings.facts, findings.plan) == ({"status": "undecided"}, None)
+    assert findings.notes == ["The least cost of containment is unknown. One may exist."]
 
 
 def test_a_failed_solve_for_the_threshold_keeps_the_policies_and_says_so():

@@ -8,6 +8,10 @@ class EpicordonError(ValueError):
     """A fault that the user can mend. Its message names the place and the cure."""
 
 
+class UndecidedTarget(EpicordonError):
+    """A search ended with a target neither met nor ruled out."""
+
+
 def suggest(word: object, choices: Iterable[object]) -> str:
     """A sentence that offers the nearest valid word, or all of them if none is near."""
     by_lower_case = {str(choice).lower(): str(choice) for choice in choices}

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from epicordon.base.errors import EpicordonError, some_of
+from epicordon.base.errors import UndecidedTarget, some_of
 from epicordon.model.problem import Problem
 from epicordon.planning.decision import Decision
 from epicordon.program.program import Limits, Program
@@ -71,7 +71,7 @@ def _verdict(
     cure = "Raise `time_limit` and `max_iterations`"
     if answer.optimal is not None:
         cure = "Loosen `at_most` or `levels`"
-    raise EpicordonError(
+    raise UndecidedTarget(
         f"No plan was found that reaches {asked}, though one may exist. The best one gives "
         f"{reached:.7g}. {' '.join([*answer.notes, cure])}, or give a budget instead."
     )

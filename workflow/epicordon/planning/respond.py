@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epicordon.base.arrays import Floats, sum_by
-from epicordon.base.errors import EpicordonError
+from epicordon.base.errors import UndecidedTarget
 from epicordon.model.problem import Problem, Schedule
 from epicordon.planning.decision import Decision
 from epicordon.planning.outbreak import run_outbreak
@@ -81,7 +81,7 @@ def _verdict(answer: Answer, count: float, target: float | None) -> tuple[str, l
     if count - target <= (OPTIMAL_GAP if is_best else _SAME_COUNT) * count:
         missed = f"is missed by {count - target:.2g}."
         return status, [f"The target is at the limit of what is possible, and {missed}", *notes]
-    raise EpicordonError(
+    raise UndecidedTarget(
         f"No plan was found that reaches a count of {target:,.7g}, though one may exist. The best "
         f"that was found gives {count:,.7g}. {' '.join(notes)} Raise the target, or give a budget."
     )

@@ -84,7 +84,7 @@ class FileOptions(Settings):
     missing: LabelList = Field(default_factory=list)
     """The marks of a withheld value, such as `[d, ":"]`. Rows with such a weight are skipped."""
     labels: Literal["position"] | None = None
-    """`position` numbers a matrix without labels, or a node table without ids, from 1."""
+    """`position` gives the ids 1, 2, 3 and so on to a matrix or node table that has none."""
 
     @field_validator("format")
     @classmethod
@@ -136,7 +136,7 @@ class NetworkOptions(FileOptions):
     ids: Literal["text", "number"] = "text"
     """`number` drops leading zeros, so that ids that differ only in them are one node."""
     drop_nodes: LabelList = Field(default_factory=list)
-    """Leave out these ids, and in a matrix their rows and columns."""
+    """Ids that are no place, such as codes for totals. Their edges are left out."""
     count_rows: bool = False
     """Give each row weight 1, as for a list of single trips."""
     directed: bool | None = None

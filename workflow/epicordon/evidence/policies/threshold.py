@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epicordon.base.errors import EpicordonError
+from epicordon.base.errors import EpicordonError, UndecidedTarget
 from epicordon.evidence.findings import Findings
 from epicordon.evidence.policies.rules import LABELS
 from epicordon.evidence.policies.search_size import search_notes
@@ -44,7 +44,8 @@ def least_cost(problem: Problem) -> LeastCost:
     try:
         plan = solve_problem(problem, target=problem.objective.threshold)
     except EpicordonError as error:
-        return LeastCost(None, "failed", [f"The least cost of containment is unknown. {error}"])
+        status = "undecided" if isinstance(error, UndecidedTarget) else "failed"
+        return LeastCost(None, status, [f"The least cost of containment is unknown. {error}"])
     if plan.status == "unreachable":
         return LeastCost(None, plan.status, [])
     notes = []

@@ -23,7 +23,7 @@ _MOST_DECADES = 10
 
 
 def run(job: Job) -> None:
-    store, output, chosen = PlanStore(job), job.output("budgets"), {}
+    store, output, chosen = PlanStore(job, exploring=True), job.output("budgets"), {}
 
     def solve(point: str, **question: float) -> dict[Any, Any]:
         name = plan_name(point=point, **question)

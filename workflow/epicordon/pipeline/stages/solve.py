@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from epicordon.base.digests import file_digest
-from epicordon.base.errors import EpicordonError
+from epicordon.base.errors import EpicordonError, UndecidedTarget
 from epicordon.base.names import parse_plan_name
 from epicordon.base.storage import read_table, write_table
 from epicordon.model.problem import Problem
@@ -42,8 +42,9 @@ def run(job: Job) -> None:
 class PlanStore:
     """Solves the plans of one job."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, job: Job, exploring: bool = False) -> None:
+        """Plans for `exploring` are not the user's, so a target left undecided is no error."""
+        self._job, self._exploring = job, exploring
         self._last: tuple[dict[str, Any], Problem] | None = None
 
     def summary(self, name: str, folder: Path) -> pd.DataFrame:
@@ -73,8 +74,11 @@ class PlanStore:
             raise  # The job must fail, so that a cluster tries again with more memory.
         except Exception as error:
             reason = str(error) if isinstance(error, EpicordonError) else repr(error)
-            job.receipt.errors.append(f"{folder} could not be solved: {reason}")
-            logger.exception("%s", job.receipt.errors[-1])
+            if self._exploring and isinstance(error, UndecidedTarget):
+                logger.info("%s", reason)
+            else:
+                job.receipt.errors.append(f"{folder} could not be solved: {reason}")
+                logger.exception("%s", job.receipt.errors[-1])
             question, model = (asked.get("budget"), asked.get("target")), problem.model
             row = failed_summary(*question, model.solver, reason, model.objective)
             # Snakemake needs every file, and those of an earlier plan must not stay.

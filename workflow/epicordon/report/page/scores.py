@@ -100,7 +100,7 @@ def threshold_costs(results: Results) -> list[Score]:
     table = results.outcomes.threshold
     if table is None or len(table) <= 1:
         return []
-    if results.threshold_status == "failed":
+    if results.threshold_status in ("failed", "undecided"):
         table = table[table["policy"] != "optimal"]
     if results.threshold_status == "feasible":
         table = table.assign(

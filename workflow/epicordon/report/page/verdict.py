@@ -118,6 +118,9 @@ def _without_a_price(results: Results) -> Verdict:
     if results.threshold_status == "unreachable":
         reason = "No plan was found that stops its growth within the caps and the counts allowed."
         return Verdict("bad", "Not within these limits.", reason)
+    if results.threshold_status == "undecided":
+        reason = "None stops its growth within the limits, but it is not proven that no plan can."
+        return Verdict("open", "Not with any plan found.", reason)
     reason = "The search for the least cost failed, and no plan that was solved stops its growth."
     return Verdict("open", "Not known yet.", reason)
 
