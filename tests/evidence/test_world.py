@@ -4,13 +4,13 @@ import hashlib
 import io
 import os
 import zipfile
+from unittest.mock import Mock
 
 import pytest
 
 from epicordon import EpicordonError
 from epicordon.base.storage import read_record, read_table
 from epicordon.ingest import world
-from epicordon.pipeline.job import Job
 from epicordon.pipeline.stages import download_world
 
 FLIGHTS = """\
@@ -53,7 +53,7 @@ def wheel(index):
 def test_the_download_shows_the_notice_and_writes_the_network(wheel, tmp_path, monkeypatch, caplog):
     digest, folder = hashlib.sha256(wheel.read_bytes()).hexdigest(), tmp_path / "world"
     monkeypatch.setattr(world, "SHA256", digest)
-    download_world.run(Job({}, {}, {"notice": [folder / "NOTICE.txt"]}))
+    download_world.run(Mock(output=lambda name: folder / "NOTICE.txt"))
 
     for text in (caplog.text, (folder / "NOTICE.txt").read_text("utf-8")):
         assert "GPL-3.0" in text

@@ -79,3 +79,11 @@ def test_a_network_without_cycles_has_an_r_of_zero():
         plan = solve(network, **PAPER, correction=correction, objective="reproduction", **question)
         assert (plan.reproduction_number, plan.spent, plan.status) == (0, 0, "optimal")
         assert np.isfinite([plan.gap, plan.marginal_value]).all()
+
+
+@pytest.mark.parametrize("budget", [1e-18, 1e-12, 1e-6])
+def test_a_tiny_budget_is_spent_well_on_a_cost_that_starts_flat(budget):
+    correction = {"cost": "quadratic", "ceiling": 100}
+    plan = solve(ring(40, 5.0), beta=0.05, delta=0.1, correction=correction, budget=budget)
+    assert plan.status == "optimal"
+    assert plan.growth_rate == pytest.approx(0.15 - math.sqrt(budget / 40), abs=1e-9)

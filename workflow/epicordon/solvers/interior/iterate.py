@@ -13,6 +13,8 @@ from epicordon.solvers.interior.layout import Layout
 _BALANCING_SWEEPS = 3
 # A state's inflow and outflow may differ by this factor before they are rebalanced.
 _TOLERATED_RATIO = 2.0
+# A first effort whose cost is off its share of the money by this factor is chosen again.
+_FAR_OFF = 1e6
 
 
 class Iterate:
@@ -155,8 +157,15 @@ def _modest_efforts(layout: Layout) -> Floats:
     shares = 0.8 * room / (layout.covers @ [len(cost) for cost in least])
     efforts = []
     for block, cost, covered in zip(blocks.values(), least, layout.covers.T > 0, strict=True):
-        half = (block.high - block.low) / 2
+        half, money = (block.high - block.low) / 2, shares.min(where=covered, initial=np.inf)
         # A convex cost lies under its chord, so shrinking in proportion is enough.
         extra = np.abs(block.curve.at(block.low + half) - cost)
-        efforts.append(half * np.minimum(1.0, shares.min(where=covered, initial=np.inf) / extra))
+        effort = half * np.minimum(1.0, money / extra)
+        if (extra > _FAR_OFF * money).any():
+            # It is too much for a cost that starts flat, so that is taken to be a parabola.
+            shrunk = np.abs(block.curve.at(block.low + effort) - cost)
+            wider = np.minimum(half, effort * np.sqrt(money / shrunk))
+            fits = block.curve.at(block.low + wider) - cost <= 1.1 * money
+            effort = np.where(fits & (_FAR_OFF * shrunk < money), wider, effort)
+        efforts.append(effort)
     return np.concatenate(efforts)
