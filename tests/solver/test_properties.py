@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from epicordon import solve
-from random_cases import ALL_THREE, assert_sound, network_of, random_case
+from random_cases import ALL_THREE, assert_sound, network_of, random_case, ring
 
 
 def random_budget(seed):
@@ -136,3 +136,12 @@ def test_leaving_out_levers_does_not_change_the_optimum(question, monkeypatch):
     assert (plan.growth_rate, plan.spent) == pytest.approx(
         (expected.growth_rate, expected.spent), rel=1e-6
     )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_tiny_spend_follows_from_the_stored_weights(seed):
+    network = ring(9, np.random.default_rng(seed).uniform(5, 9, 9))
+    plan = solve(network, beta=0.05, delta=0.1, traffic={"cost": "logarithmic"}, budget=1e-8)
+    edges = plan.edges
+    true = np.log1p((edges["weight"] - edges["allowed"]) / edges["allowed"]).sum()
+    assert plan.spent == pytest.approx(true, rel=1e-12, abs=0)

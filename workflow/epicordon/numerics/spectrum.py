@@ -25,7 +25,7 @@ _LONGEST_STEP = 200.0
 # A long first step would overshoot, so the limit grows to that from this.
 _FIRST_STEP, _GROWTH = 6.0, 2.5
 _WEAK_TERMS = (3e-3, 1e-4, 0.0)
-_DENSE_NODES = 150
+_DENSE_NODES = 250
 
 
 @dataclass(frozen=True, eq=False)

@@ -75,7 +75,12 @@ class Levers:
         if self.additive:
             level = np.minimum(self.uncontrolled + effort, self.limit)
         else:
-            level = np.maximum(self.uncontrolled * np.exp(-effort), self.limit)
+            start = self.uncontrolled
+            level = start * np.exp(-effort)
+            if (tiny := (effort > 0) & (effort < 1e-3)).any():
+                # Rounded only once, so that the level gives its effort back.
+                level = np.where(tiny, start + start * np.expm1(-effort), level)
+            level = np.maximum(level, self.limit)
         return np.where(effort >= self.reach, self.limit, level)
 
     def storable(self, effort: Floats) -> Floats:
