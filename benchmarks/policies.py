@@ -16,6 +16,7 @@ from typing import Any
 
 import pandas as pd
 import yaml
+from threadpoolctl import threadpool_limits
 
 import epicordon
 from released import CHECKOUT, run_python, versions
@@ -43,6 +44,8 @@ def measure(version: str, study: dict[str, Any]) -> dict[str, Any]:
     problem = problems.build_problem(epicordon.read_network(**study["network"]), model)
     asked = [{key: x} for key in ("budget", "target") for x in scenario.get(f"{key}s", ())]
 
+    # As in a job. Idle threads would add their spinning to the CPU time.
+    threadpool_limits(1)
     times = [time.process_time()]
     sweep = pd.concat(
         planner.solve_problem(problem, **q).summary.assign(plan=str(q)) for q in asked

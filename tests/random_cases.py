@@ -58,12 +58,12 @@ def random_case(seed, most_nodes=12, orders=9):
         shape = {} if name == "logarithmic" else {"p": random.choice([0.5, 1, 2, 4])}
         return {"cost": str(name), "price": either("price", 1), **shape}
 
-    antidote, price = [("linear", 30), ("quadratic", 300), ("reciprocal", 0.3)][random.integers(3)]
+    treatment, price = [("linear", 30), ("quadratic", 300), ("reciprocal", 0.3)][random.integers(3)]
     resources = {
         "traffic": cut_cost()
         | {"floor": either("floor", 0.2), "self_loops": random.random() < 0.3},
         "prevention": cut_cost() | {"floor": 0.3},
-        "correction": {"cost": antidote, "price": price, "ceiling": either("ceiling", 0.3)},
+        "correction": {"cost": treatment, "price": price, "ceiling": either("ceiling", 0.3)},
     }
     chosen = random.integers(1, 8)
     model = {"beta": either("beta", 0.05), "delta": either("delta", 0.1)}

@@ -10,7 +10,7 @@ from random_cases import PAPER, assert_sound, network_of, ring
 
 pytestmark = pytest.mark.parametrize("solver", ["native", "cvxpy"])
 
-ANTIDOTES = {"cost": "linear", "price": 1, "ceiling": 0.6}
+TREATMENT = {"cost": "linear", "price": 1, "ceiling": 0.6}
 
 
 def optimum(network, solver, **settings):
@@ -80,8 +80,8 @@ def test_a_target_that_is_already_met_costs_nothing(solver):
     assert (plan.spent, plan.growth_rate) == (0, rate(-0.067))
 
 
-def test_antidotes_are_charged_in_full(solver):
-    plan = optimum(ring(3, 9.0), solver, beta=0.033, delta=0.1, correction=ANTIDOTES, budget=0.001)
+def test_treatment_is_charged_in_full(solver):
+    plan = optimum(ring(3, 9.0), solver, beta=0.033, delta=0.1, correction=TREATMENT, budget=0.001)
     assert (plan.nodes["delta"] - 0.1).sum() == pytest.approx(0.001, rel=1e-9)
     assert plan.growth_rate == rate(0.297 - 0.1 - 0.001 / 3)
 
@@ -90,7 +90,7 @@ def test_without_a_cycle_no_route_is_cut(solver):
     chain = network_of([("a", "b", 50), ("b", "c", 50), ("a", "c", 50)])
     plan = optimum(chain, solver, **PAPER, budget=10)
     assert (plan.spent, plan.growth_rate) == (0, -0.1)
-    plan = optimum(chain, solver, **PAPER, correction=ANTIDOTES, budget=0.3)
+    plan = optimum(chain, solver, **PAPER, correction=TREATMENT, budget=0.3)
     assert plan.growth_rate == rate(-0.2)
     assert plan.edges["cost"].sum() == 0
 
@@ -130,7 +130,7 @@ def test_spending_stops_at_the_rate_of_a_node_that_nothing_can_help(solver):
 
 
 def test_a_cap_sends_the_rest_of_the_budget_elsewhere(solver):
-    capped = ANTIDOTES | {"cap": 0.06}
+    capped = TREATMENT | {"cap": 0.06}
     plan = optimum(ring(3, 9.0), solver, **PAPER, correction=capped, budget=0.36)
     assert 0.06 * (1 - 1e-6) <= plan.nodes["correction_cost"].sum() <= 0.06
     assert plan.growth_rate == rate(0.033 * equal_cut(9, 0.1) - 0.12)
@@ -158,8 +158,8 @@ def test_protected_routes_are_never_touched(solver, protection):
     assert plan.edges["allowed"].tolist() == [9, 9, pytest.approx(equal_cut(9, 0.5))]
 
 
-def test_protected_nodes_get_no_antidotes(solver):
-    correction = ANTIDOTES | {"protect_nodes": ["0"]}
+def test_protected_nodes_get_no_treatment(solver):
+    correction = TREATMENT | {"protect_nodes": ["0"]}
     plan = optimum(ring(2, 9.0), solver, beta=0.033, delta=0.1, correction=correction, budget=0.2)
     assert plan.nodes["delta"].tolist() == [0.1, pytest.approx(0.3)]
     assert plan.growth_rate == rate(-0.2 + np.hypot(0.1, 0.297))

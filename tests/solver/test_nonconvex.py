@@ -87,8 +87,8 @@ def test_symmetry_is_broken_under_a_price_for_each_dose():
 
 def test_caps_and_protection_hold():
     traffic = {"cost": "linear", "cap": 1.0, "protect_routes": [["0", "1"]]}
-    antidotes = {"cost": "linear", "price": 100, "ceiling": 0.3}
-    model = PER_PASSENGER | {"traffic": traffic, "correction": antidotes}
+    treatment = {"cost": "linear", "price": 100, "ceiling": 0.3}
+    model = PER_PASSENGER | {"traffic": traffic, "correction": treatment}
     plan = solve(ring(3, [2.0, 5.0, 9.0]), **model, budget=4)
     assert plan.edges["allowed"].tolist() == [2, pytest.approx(4), 9]
     assert plan.edges["cost"].sum() <= 1
