@@ -1,5 +1,7 @@
 """Read a table that has a row for each edge."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -40,10 +42,12 @@ def read_edge_list(table: Table, options: NetworkOptions) -> EdgeRows:
         f"with {f'{weight} as the weight' if weight else 'the weight 1 for each row'}.",
     )
     table = _wanted_rows(table, roles, options)
-    ids, (sources, targets) = shared_codes(
-        *(encode(table.column(name), options.ids) for name in (roles.source, roles.target))
-    )
-    numbers = {name: parse_numbers(table.column(name), table, repr(name)) for name in roles.weights}
+    ends = [table.column(name) for name in (roles.source, roles.target)]
+    # Arrow does these on one core each, and lets go of Python's lock meanwhile.
+    with ThreadPoolExecutor(1) as aside:
+        coded = aside.submit(lambda: shared_codes(*(encode(end, options.ids) for end in ends)))
+        numbers = {n: parse_numbers(table.column(n), table, repr(n)) for n in roles.weights}
+    ids, (sources, targets) = coded.result()
     weights = _sum([part.values for part in numbers.values()], len(table))
 
     totals = total_rows(table, ids, sources, targets, weights)

@@ -54,7 +54,7 @@ def as_read(ids: Iterable[str], kind: str) -> list[str]:
 def shared_codes(*columns: tuple[pa.Array, Codes]) -> tuple[pa.Array, list[Codes]]:
     """The sorted ids of some encoded columns, and each row's place among them."""
     ids = pc.unique(pa.concat_arrays([distinct for distinct, _ in columns])).sort()
-    return ids, [pc.index_in(distinct, ids).to_numpy()[codes] for distinct, codes in columns]
+    return ids, [pc.index_in(distinct, ids).take(codes).to_numpy() for distinct, codes in columns]
 
 
 def refuse_bad_ids(
