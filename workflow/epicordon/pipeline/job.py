@@ -37,6 +37,12 @@ class Job:
     def settings(self) -> dict[str, Any]:
         return self.order.settings
 
+    @property
+    def models(self) -> dict[str, dict[str, Any]]:
+        """The model at each grid point that the job covers, the first point first."""
+        settings = self.settings
+        return {settings["point"]: settings["model"], **settings.get("other_points", {})}
+
     def input(self, name: str) -> Path:
         """The one input of this name."""
         (path,) = self.inputs(name)

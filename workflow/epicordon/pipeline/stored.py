@@ -20,27 +20,20 @@ def load_network(folder: Path | str) -> Network:
     return extract_components(whole_network(Path(folder)), keep)[0]
 
 
-def job_network(job: Job) -> Network:
-    """The network whose files are the job's input `network`."""
-    return load_network(job.inputs("network")[0].parent)
-
-
 def job_networks(job: Job) -> dict[str, Network]:
     """Every network among the job's inputs, by its name in the config."""
     files = [*job.inputs("network"), *job.inputs("other_networks")]
     return {folder.name: load_network(folder) for folder in dict.fromkeys(f.parent for f in files)}
 
 
-def job_problem(job: Job, every_item: bool = False) -> Problem:
+def job_problem(job: Job) -> Problem:
     """The job's networks under the model in its settings."""
-    return problem_on(job_networks(job), job.settings["model"], every_item)
+    return problem_on(job_networks(job), job.settings["model"])
 
 
-def problem_on(
-    networks: dict[str, Network], model: dict[str, Any], every_item: bool = False
-) -> Problem:
+def problem_on(networks: dict[str, Network], model: dict[str, Any]) -> Problem:
     """The first of the networks is the scenario's own."""
-    return build_problem(next(iter(networks.values())), Model.checked(model), networks, every_item)
+    return build_problem(next(iter(networks.values())), Model.checked(model), networks)
 
 
 def read_sweep(path: Path | str, point: str | None = None) -> pd.DataFrame:

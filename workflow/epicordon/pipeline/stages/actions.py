@@ -19,8 +19,7 @@ logger = logging.getLogger(__name__)
 
 def run(job: Job) -> None:
     sweep, networks = read_sweep(job.input("sweep")), job_networks(job)
-    models = {job.settings["point"]: job.settings["model"], **job.settings.get("other_points", {})}
-    sheets = lru_cache(1)(lambda point: ActionSheets(problem_on(networks, models[point])))
+    sheets = lru_cache(1)(lambda point: ActionSheets(problem_on(networks, job.models[point])))
     named = {locate(name).resolve() for name in job.settings["own_plans"]}
     for name, point, status in sweep[["plan", "point", "status"]].itertuples(index=False):
         sheet = job.input("sweep").parent / name / "actions.csv"

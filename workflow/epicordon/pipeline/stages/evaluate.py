@@ -16,4 +16,4 @@ def run(job: Job) -> None:
     def find(problem: Problem, point: str) -> Findings:
         return evaluate_plans(problem, plans, networks)
 
-    store_findings(job, "own_plans", find)
+    store_findings(job, "own_plans", find, networks)
