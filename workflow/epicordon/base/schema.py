@@ -72,13 +72,13 @@ class OrColumn:
         return self._plain.validate_python(given)
 
 
-def _not_a_flag(given: Any) -> Any:
+def not_a_flag(given: Any) -> Any:
     if isinstance(given, bool):
         raise ValueError(f"should be a number, not {given}.")
     return given
 
 
-NOT_A_FLAG = BeforeValidator(_not_a_flag)
+NOT_A_FLAG = BeforeValidator(not_a_flag)
 """Marks a number that `true` and `false` may not stand for."""
 
 Positive = Annotated[float | Column, OrColumn(Annotated[float, Field(gt=0)])]

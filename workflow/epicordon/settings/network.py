@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from epicordon.base.errors import suggest
-from epicordon.base.schema import Positive, Settings
+from epicordon.base.schema import Positive, Settings, not_a_flag
 from epicordon.plugin import registry
 
 
@@ -159,9 +159,7 @@ class NetworkOptions(FileOptions):
     @field_validator("scale", "top", "min_incoming", "skip_rows", mode="before")
     @classmethod
     def _not_a_flag(cls, given: Any) -> Any:
-        if isinstance(given, bool):
-            raise ValueError(f"should be a number, not {given}.")
-        return given
+        return not_a_flag(given)
 
     @model_validator(mode="after")
     def _no_rival_keys(self) -> Self:
