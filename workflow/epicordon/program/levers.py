@@ -61,10 +61,15 @@ class Levers:
     def shape(self) -> Shape:
         return shape_of(self.curve, self.reach)
 
+    @property
+    def binding_at_most(self) -> int | None:
+        """`at_most`, unless it lets every lever be touched."""
+        return self.at_most if self.at_most is not None and self.at_most < len(self) else None
+
     @cached_property
     def discrete(self) -> bool:
         """Whether touching a lever is a decision of its own."""
-        counted = self.at_most is not None and self.at_most < len(self)
+        counted = self.binding_at_most is not None
         return counted or self.choices is not None or bool(self.fixed_cost.any())
 
     def effort(self, level: Floats) -> Floats:

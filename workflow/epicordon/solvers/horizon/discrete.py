@@ -63,7 +63,6 @@ def solve_discrete(
 
 def _choices(block: Block) -> Choices:
     levers, (periods, count) = block.levers, block.low.shape
-    counted = levers.at_most is not None and levers.at_most < count
     return Choices(
         block.curve,
         block.shape,
@@ -71,7 +70,7 @@ def _choices(block: Block) -> Choices:
         block.natural(block.high).ravel(),
         levers.cap,
         None if block.levels is None else np.tile(block.natural(block.levels), (periods, 1)),
-        levers.at_most if counted else None,
+        levers.binding_at_most,
         np.tile(levers.fixed_cost, periods),
         period=np.arange(periods).repeat(count),
         payer=np.tile(np.arange(count), periods),

@@ -47,7 +47,6 @@ def solve_discrete(search: Search, continuous: Continuous) -> Answer:
 
 
 def _choices(levers: Levers) -> Choices:
-    counted = levers.at_most is not None and levers.at_most < len(levers)
     return Choices(
         levers.curve,
         levers.shape,
@@ -55,7 +54,7 @@ def _choices(levers: Levers) -> Choices:
         levers.reach,
         levers.cap,
         levers.choices,
-        levers.at_most if counted else None,
+        levers.binding_at_most,
         levers.fixed_cost,
     )
 
